@@ -1,0 +1,45 @@
+"""The ``mien`` command. Each command has a module with ``describe(parser)`` and ``run(arguments)``."""
+
+import importlib
+import sys
+import warnings
+from collections.abc import Sequence
+
+from mien.errors import MienError
+from mien_app.cli.arguments import Parser
+from mien_app.cli.console import complain
+
+__all__ = ["main"]
+
+# Imported only when they run, so that no command pays for another's libraries.
+COMMANDS = {
+    "retouch": "remove wrinkles and spots",
+}
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    """Run one command line, and return its exit status."""
+    words = list(sys.argv[1:] if words is None else words)
+    if words and words[0] in COMMANDS:
+        name = words.pop(0)
+        parser = Parser(prog=f"mien {name}", description=f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.")
+    else:
+        name = "studio"
+        listing = "".join(f"  mien {command:<13}{summary}\n" for command, summary in COMMANDS.items())
+        parser = Parser(prog="mien", epilog=f"commands, each with its own --help:\n{listing}")
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module=r"PIL\.")  # Of mangled metadata, which is dropped.
+            command = importlib.import_module(f"mien_app.cli.{name.replace('-', '_')}")
+            command.describe(parser)
+            return int(command.run(parser.parse_intermixed_args(words)))
+    except MienError as error:
+        complain(str(error))
+    except MemoryError:
+        complain("there is not enough memory")
+    except KeyboardInterrupt:
+        complain("cancelled")
+        return 130
+    except Exception as error:
+        complain(f"a fault in Mien stopped the work ({type(error).__name__}: {error})")
+    return 1

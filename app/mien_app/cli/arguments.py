@@ -1,0 +1,36 @@
+"""Argument types that the commands share."""
+
+import argparse
+from collections.abc import Callable
+from typing import NoReturn, TypeVar
+
+_Number = TypeVar("_Number", int, float)
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, prog: str, description: str | None = None, epilog: str | None = None) -> None:
+        # An abbreviation that works today would break when a later flag shares its start.
+        style = argparse.RawDescriptionHelpFormatter
+        super().__init__(prog, description=description, epilog=epilog, formatter_class=style, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def between(low: _Number, high: _Number) -> Callable[[str], _Number]:
+    """An argument type for a number from ``low`` to ``high``, whole if they are."""
+
+    def parse(text: str) -> _Number:
+        try:
+            if low <= (value := type(low)(text)) <= high:
+                return value
+        except ValueError:
+            pass
+        kind = "a whole number" if isinstance(low, int) else "a number"
+        raise argparse.ArgumentTypeError(f"must be {kind} from {low:.10g} to {high:.10g}, not {text!r}")
+
+    return parse
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=between(0, 2**32 - 1), default=0, metavar="N", help="random seed (default 0)")

@@ -1,0 +1,54 @@
+"""``--polygon`` and ``--mask``."""
+
+import argparse
+import re
+from pathlib import Path
+
+from mien.errors import MienError
+from mien.imaging.arrays import Mask
+from mien.imaging.reading import read_mask
+from mien.imaging.shapes import Polygon, covers_any_of, rasterised
+
+
+def add_selection(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument(
+        "--polygon",
+        action="append",
+        default=[],
+        type=_polygon,
+        metavar='"x,y x,y x,y"',
+        help=f"{what}, in pixels of the upright picture; may be repeated",
+    )
+    parser.add_argument("--mask", type=Path, metavar="M", help=f"a picture that is white over {what}")
+
+
+def _polygon(text: str) -> Polygon:
+    try:
+        pairs = [pair.split(",") for pair in re.sub(r"\s*,\s*", ",", text).split()]
+        return Polygon(tuple((float(x), float(y)) for x, y in pairs))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f'{text!r} is not a list of points such as "10,20 90,20 50,80"') from None
+    except MienError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def selection_for(shape: tuple[int, ...], arguments: argparse.Namespace) -> Mask | None:
+    """The polygons and the mask together; None if neither was given."""
+    if not arguments.polygon and arguments.mask is None:
+        return None
+    for number, polygon in enumerate(arguments.polygon, 1):
+        if not covers_any_of(polygon, shape):
+            raise MienError(f"polygon {number} covers none of the picture, which is {shape[1]} x {shape[0]}")
+    selection = rasterised(arguments.polygon, shape)
+    if arguments.mask is not None:
+        selection |= mask_for(shape, arguments.mask)
+        if not selection.any():
+            raise MienError(f"{arguments.mask}: the mask selects nothing, as no part of it is white")
+    return selection
+
+
+def mask_for(shape: tuple[int, ...], path: Path) -> Mask:
+    mask = read_mask(path)
+    if mask.shape != shape[:2]:
+        raise MienError(f"{path}: the mask is {mask.shape[1]} x {mask.shape[0]}, the picture {shape[1]} x {shape[0]}")
+    return mask

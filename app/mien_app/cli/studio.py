@@ -1,0 +1,26 @@
+"""``mien [FILE...]``: the window."""
+
+import argparse
+import os
+import sys
+from importlib import metadata
+from pathlib import Path
+
+from mien.errors import MienError
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    parser.description = "Open the Mien studio."
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="what to open")
+    parser.add_argument("--version", action="version", version=f"Mien {metadata.version('mien')}")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    # Qt would abort the process instead.
+    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        raise MienError("there is no display to open the window on; mien --help lists the commands that need none")
+    try:
+        from mien_app.window import run_studio
+    except ImportError as error:
+        raise MienError(f"the window cannot start ({error}); the README lists the libraries that it needs") from None
+    return run_studio(arguments.files)

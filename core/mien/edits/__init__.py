@@ -1,0 +1,1 @@
+"""The kinds of edit, and the one place where methods are combined."""

@@ -1,0 +1,113 @@
+"""Retouching in the steps that a person takes: select, look at what was found, correct it, remove."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mien.edits.edit import Edit, rendered
+from mien.edits.faces import Faces
+from mien.errors import MienError
+from mien.face.skin import warm_up_skin
+from mien.imaging.arrays import Mask, Pixels
+from mien.imaging.box import Box
+from mien.imaging.change import Change
+from mien.imaging.shapes import Region, Shape, Stroke, rasterised
+from mien.progress import Progress, span
+from mien.retouch.detection import FINEST_UNIT
+from mien.retouch.removal import heal_marks, remove_flaws
+from mien.retouch.settings import RetouchSettings
+from mien.retouch.survey import Survey, skin_of, survey_skin
+
+
+@dataclass(frozen=True)
+class Subject:
+    """All that a survey depends on besides the photo: while this stays equal, the survey holds."""
+
+    edits: tuple[Edit, ...]
+    selection: tuple[Shape, ...]
+    classic: bool
+    pupil_distance: float | None
+
+    @staticmethod
+    def of(edits: tuple[Edit, ...], selection: tuple[Shape, ...], settings: RetouchSettings) -> "Subject":
+        return Subject(edits, selection, settings.classic, settings.pupil_distance)
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    subject: Subject
+    pixels: Pixels
+    """The picture with the subject's edits applied."""
+    survey: Survey
+
+
+def found_skin(source: Pixels, faces: Faces, progress: Progress) -> Region:
+    return Region.of(skin_of(faces.get(progress), source.shape))
+
+
+def inspect(source: Pixels, faces: Faces, subject: Subject, progress: Progress) -> Inspection:
+    """Survey the selection, or with none the skin of every face."""
+    skins = faces.get(span(progress, 0, 0.3))
+    pixels = rendered(source, subject.edits) if subject.edits else source
+    if subject.selection:
+        selection = rasterised(subject.selection, source.shape)
+        drawn = rasterised((shape for shape in subject.selection if not isinstance(shape, Region)), source.shape)
+    else:
+        selection, drawn = skin_of(skins, source.shape), None
+    settings = RetouchSettings(classic=subject.classic, pupil_distance=subject.pupil_distance)
+    return Inspection(subject, pixels, survey_skin(pixels, selection, drawn, skins, settings, span(progress, 0.3, 1)))
+
+
+def flaw_masks(inspection: Inspection, settings: RetouchSettings, marks: tuple[Stroke, ...]) -> list[tuple[Box, Mask]]:
+    """What Remove would take, for each area: its box, and a mask that may be coarser than the box."""
+    keep = _kept(marks, inspection.pixels.shape)
+    masks = []
+    for finding in inspection.survey.findings:
+        area = finding.area
+        shape = area.shape_at(min(FINEST_UNIT, area.pupil_distance))
+        masks.append((area.box, finding.mask(settings, shape, None if keep is None else keep[area.box.slices])))
+    return masks
+
+
+def removal(
+    inspection: Inspection, faces: Faces, settings: RetouchSettings, marks: tuple[Stroke, ...], progress: Progress
+) -> Change:
+    """Remove the flaws found. A stroke of ``marks`` adds a flaw, or if it subtracts keeps what is under it."""
+    pixels = inspection.pixels
+    if not inspection.survey.findings and not marks:
+        raise MienError("the selection covers none of the picture")
+    change = remove_flaws(pixels, inspection.survey, settings, _kept(marks, pixels.shape), span(progress, 0, 0.9))
+    if not marks:
+        return change
+    marked = rasterised(marks, pixels.shape)
+    return heal_marks(pixels, change, marked, faces.get(progress), settings, span(progress, 0.9, 1))
+
+
+def healing(
+    source: Pixels,
+    edits: tuple[Edit, ...],
+    faces: Faces,
+    strokes: tuple[Stroke, ...],
+    settings: RetouchSettings,
+    progress: Progress,
+) -> Change:
+    """Replace what is under the strokes, with no survey."""
+    skins = faces.get(span(progress, 0, 0.5))
+    marked = rasterised(strokes, source.shape)
+    return heal_marks(rendered(source, edits), Change(), marked, skins, settings, span(progress, 0.5, 1))
+
+
+def _kept(marks: tuple[Stroke, ...], shape: tuple[int, ...]) -> Mask | None:
+    if not any(stroke.subtract for stroke in marks):
+        return None
+    return rasterised((replace(stroke, subtract=not stroke.subtract) for stroke in marks), shape)
+
+
+def warm_up(progress: Progress) -> None:
+    """Compile or load every kernel that a retouch needs, by retouching a scrap of made-up skin."""
+    warm_up_skin()
+    pixels = np.random.default_rng(0).integers(150, 156, (96, 96, 3), dtype=np.uint8)
+    pixels[47:50] -= 50
+    settings, selection = RetouchSettings(pupil_distance=150), np.ones((96, 96), bool)
+    survey = survey_skin(pixels, selection, selection, [], settings, span(progress, 0, 0.5))
+    remove_flaws(pixels, survey, settings, None, span(progress, 0.5, 1))

@@ -1,0 +1,5 @@
+"""Faces: where they are, their landmarks, and which of their pixels are skin."""
+
+from mien.face.finding import Face, find_faces
+
+__all__ = ["Face", "find_faces"]

@@ -1,0 +1,68 @@
+"""The normalised face frame: eyes level, a fixed distance apart, at a fixed place."""
+
+import cv2
+import numpy as np
+
+from mien.face.finding import Face
+from mien.imaging.arrays import Floats, Mask, Pixels, Points
+from mien.imaging.box import Box
+from mien.imaging.warps import mapped, sampled
+
+# Left, top, right and bottom, in pupil distances from the point between the pupils.
+_EXTENT = (-1.6, -1.8, 1.6, 2.3)
+
+
+class FaceFrame:
+    def __init__(self, face: Face, unit: int) -> None:
+        """``unit`` is the pupil distance in the frame's pixels."""
+        left, top, right, bottom = _EXTENT
+        self.unit = unit
+        self.shape = round((bottom - top) * unit), round((right - left) * unit)
+        across = face.mesh[263, :2] - face.mesh[33, :2]
+        cosine, sine = across / np.linalg.norm(across) * face.pupil_distance / unit
+        linear = np.array([[cosine, -sine], [sine, cosine]])
+        origin = face.pupils.mean(axis=0) + linear @ np.array([left, top]) * unit
+        self._to_picture = np.column_stack([linear, origin])
+        self.points: Points = mapped(face.mesh[:, :2], cv2.invertAffineTransform(self._to_picture))
+        """The mesh, in the frame."""
+
+    @property
+    def box(self) -> Box:
+        """What the frame covers, in the picture."""
+        height, width = self.shape
+        return Box.around(mapped(np.array([[0, 0], [width, 0], [0, height], [width, height]]), self._to_picture))
+
+    def view(self, pixels: Pixels) -> Pixels:
+        return sampled(pixels, self._to_picture, self.shape)
+
+    def in_picture(self, picture_shape: tuple[int, ...]) -> Mask:
+        """Which of the frame's pixels the picture has."""
+        corners = (np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * picture_shape[1::-1]) - 0.5
+        return self.polygon(mapped(corners, cv2.invertAffineTransform(self._to_picture)))
+
+    def restored(self, plane: Floats, box: Box, shape: tuple[int, int] | None = None) -> Floats:
+        """A plane of the frame as it lies over ``box`` of the picture, zero beyond, at ``shape`` if that is given."""
+        shape = shape or box.shape
+        zoom = np.array([[shape[1] / box.width], [shape[0] / box.height]])
+        to_crop = self._to_picture * zoom
+        to_crop[:, 2] += (0.5 - np.array([box.left, box.top])) * zoom[:, 0] - 0.5
+        return cv2.warpAffine(plane.astype(np.float32, copy=False), to_crop, shape[::-1])
+
+    def polygon(self, points: Points) -> Mask:
+        canvas = np.zeros(self.shape, np.uint8)
+        cv2.fillPoly(canvas, [np.rint(points).astype(np.int32)], 1)
+        return canvas.view(bool)
+
+    def hull(self, indices: tuple[int, ...], margin: float = 0.0) -> Mask:
+        """The convex hull of mesh points, grown by ``margin`` pupil distances."""
+        outline = cv2.convexHull(np.rint(self.points[list(indices)]).astype(np.int32))
+        canvas = np.zeros(self.shape, np.uint8)
+        cv2.fillPoly(canvas, [outline], 1)
+        cv2.polylines(canvas, [outline], True, 1, max(round(2 * margin * self.unit), 1))
+        return canvas.view(bool)
+
+    def path(self, indices: tuple[int, ...], half_width: float) -> Mask:
+        canvas = np.zeros(self.shape, np.uint8)
+        line = np.rint(self.points[list(indices)]).astype(np.int32)
+        cv2.polylines(canvas, [line], False, 1, max(round(2 * half_width * self.unit), 1))
+        return canvas.view(bool)

@@ -1,0 +1,123 @@
+"""Runs the two networks of Google's Face Landmarker through ``cv2.dnn``."""
+
+import contextlib
+import queue
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from mien.errors import MienError
+from mien.imaging.arrays import Floats, Pixels, Points
+from mien.imaging.warps import mapped, sampled
+from mien_resources import FACE_MODEL
+
+DETECTOR_SIDE = 128
+MESH_SIDE = 256
+_CROP_PER_FACE = 1.5
+
+
+class _Network:
+    """Lends each caller a ``Net`` of its own: one shared between threads returns wrong results silently."""
+
+    def __init__(self, member: str, outputs: tuple[str, ...]) -> None:
+        self._member, self._outputs = member, outputs
+        self._idle: queue.SimpleQueue[cv2.dnn.Net] = queue.SimpleQueue()
+
+    def __call__(self, picture: Floats) -> list[Floats]:
+        with self._borrowed() as net:
+            net.setInput(np.ascontiguousarray(picture.transpose(2, 0, 1)[None], np.float32))
+            return [np.array(output) for output in net.forward(self._outputs)]
+
+    @contextlib.contextmanager
+    def _borrowed(self) -> Iterator[cv2.dnn.Net]:
+        try:
+            net = self._idle.get_nowait()
+        except queue.Empty:
+            net = self._load()
+        yield net
+        self._idle.put(net)
+
+    def _load(self) -> cv2.dnn.Net:
+        try:
+            with zipfile.ZipFile(FACE_MODEL) as archive:
+                return cv2.dnn.readNetFromTFLite(np.frombuffer(archive.read(self._member), np.uint8))
+        except (OSError, zipfile.BadZipFile, KeyError) as error:
+            raise MienError(f"{FACE_MODEL}: the face model is missing or damaged; install Mien again") from error
+
+
+_detector = _Network("face_detector.tflite", ("regressors", "classificators"))
+_mesh = _Network("face_landmarks_detector.tflite", ("Identity", "Identity_1"))
+
+
+@dataclass(frozen=True)
+class Crop:
+    """A turned square of a picture that is thought to hold one face, level."""
+
+    x: float
+    y: float
+    side: float
+    angle: float
+    """Of the line from the picture's left eye to its right, in radians."""
+
+    @staticmethod
+    def around(mesh: Points) -> "Crop":
+        angle = _angle_of(mesh[263] - mesh[33])
+        level = mesh[:, :2] @ _rotation(angle)
+        low, high = level.min(axis=0), level.max(axis=0)
+        x, y = _rotation(angle) @ (low + high) / 2
+        return Crop(x, y, _CROP_PER_FACE * float((high - low).max()), angle)
+
+    def holds_centre_of(self, other: "Crop") -> bool:
+        return bool(np.hypot(self.x - other.x, self.y - other.y) < self.side / 4)
+
+
+def _angle_of(step: Floats) -> float:
+    return float(np.arctan2(step[1], step[0]))
+
+
+def _rotation(angle: float) -> Floats:
+    return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+
+
+def _cell_centres(cells: int, each: int) -> Points:
+    centres = (np.indices((cells, cells))[::-1].reshape(2, -1).T + 0.5) * DETECTOR_SIDE / cells
+    return np.repeat(centres, each, axis=0)
+
+
+_ANCHORS = np.concatenate([_cell_centres(16, 2), _cell_centres(8, 6)])
+
+
+def detect(tile: Pixels, least_logit: float = 0.0) -> list[Crop]:
+    """The faces in an 8-bit tile of at most ``DETECTOR_SIDE`` a side, likeliest first."""
+    square = np.zeros((DETECTOR_SIDE, DETECTOR_SIDE, 3), np.float32)
+    square[: tile.shape[0], : tile.shape[1]] = tile
+    rows, logits = _detector(square / 127.5 - 1)
+    rows, logits = rows.reshape(-1, 8, 2), logits.ravel()
+    crops: list[Crop] = []
+    for index in sorted(np.flatnonzero(logits > least_logit), key=lambda index: -logits[index]):
+        offset, size, first_eye, second_eye = rows[index, :4]
+        x, y = _ANCHORS[index] + offset
+        crop = Crop(x, y, _CROP_PER_FACE * float(size.max()), _angle_of(second_eye - first_eye))
+        if crop.side > 0 and not any(kept.holds_centre_of(crop) for kept in crops):
+            crops.append(crop)
+    return crops
+
+
+def view_of(pixels: Pixels, crop: Crop, side: int) -> tuple[Pixels, Floats]:
+    """A crop as a level picture ``side`` pixels square, and the (2, 3) map from its pixels to the picture's."""
+    zoom = crop.side / side
+    linear = _rotation(crop.angle) * zoom
+    to_picture = np.column_stack([linear, np.array([crop.x, crop.y]) - linear @ np.full(2, (side - 1) / 2)])
+    return sampled(pixels, to_picture, (side, side)), to_picture
+
+
+def fit_mesh(pixels: Pixels, crop: Crop) -> tuple[Floats, float]:
+    """The (478, 3) mesh of the face in a crop of 8-bit pixels, in pixels, and the logit that a face is there."""
+    view, to_picture = view_of(pixels, crop, MESH_SIDE)
+    points, presence = _mesh(view * np.float32(1 / 255))
+    points = points.reshape(-1, 3)
+    depth = points[:, 2] * crop.side / MESH_SIDE
+    return np.column_stack([mapped(points[:, :2] - 0.5, to_picture), depth]), float(presence.item())

@@ -1,0 +1,23 @@
+"""Names for the kinds of array that pass between modules.
+
+OpenCV's stubs erase element types, so these tell the reader more than they tell mypy.
+"""
+
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+Pixels: TypeAlias = NDArray[Any]
+"""(height, width, 3) RGB, uint8 or uint16."""
+
+Floats: TypeAlias = NDArray[Any]
+"""float32, of the shape that the function states."""
+
+Mask: TypeAlias = NDArray[Any]
+"""(height, width) bool."""
+
+Integers: TypeAlias = NDArray[Any]
+"""Labels, indices or levels."""
+
+Points: TypeAlias = NDArray[Any]
+"""(count, 2) x and y in pixels; the first pixel's centre is (0, 0)."""

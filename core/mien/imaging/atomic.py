@@ -1,0 +1,40 @@
+"""Writes that either finish or leave the old file as it was."""
+
+import contextlib
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from mien.errors import MienError
+
+
+def check_writable(path: Path) -> None:
+    """Refuse, before any work is spent, a path that plainly cannot be written."""
+    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on names that are too long.
+        raise MienError(f"{path}: cannot be written (it is a folder)")
+    if not os.path.isdir(path.parent):  # noqa: PTH112
+        raise MienError(f"{path}: cannot be written (the folder {path.parent} does not exist)")
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A stream whose content takes the place of ``path`` once the block ends without an error."""
+    check_writable(path)
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".mien-{secrets.token_hex(6)}.part")
+    try:
+        with draft.open("xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        with contextlib.suppress(OSError):
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise MienError(f"{path}: cannot be written ({error.strerror or error})") from error
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()

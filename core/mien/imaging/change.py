@@ -1,0 +1,70 @@
+"""What an edit does to a picture, apart from the picture."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+import cv2
+import numpy as np
+
+from mien.imaging.arrays import Integers, Mask, Pixels
+from mien.imaging.box import Box
+from mien.imaging.colour import white_level
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    box: Box
+    levels: Integers
+    """(height, width, 3), signed: what to add to the pixels in ``box``."""
+
+    @staticmethod
+    def between(before: Pixels, after: Pixels, box: Box) -> "Patch":
+        """The difference of two crops to ``box``, trimmed to where they differ."""
+        levels = np.subtract(after, before, dtype=np.int16 if before.dtype == np.uint8 else np.int32)
+        tight = Box.of_mask(_moved(levels))
+        return Patch(tight.moved(box.left, box.top), levels[tight.slices].copy())
+
+
+def _moved(levels: Integers) -> Mask:
+    return np.asarray((levels[..., 0] | levels[..., 1] | levels[..., 2]) != 0)
+
+
+class Change:
+    """Differences to add to a picture. As differences, they can be weakened, and earlier edits show through them."""
+
+    def __init__(self, *patches: Patch) -> None:
+        self.patches = tuple(patch for patch in patches if not patch.box.is_empty)
+
+    def __bool__(self) -> bool:
+        """Whether any pixel changes."""
+        return bool(self.patches)
+
+    def apply(self, pixels: Pixels, strength: float = 1.0) -> Pixels:
+        """A changed copy of ``pixels``."""
+        result = pixels.copy()
+        add_change(result, Box.of_shape(pixels.shape), self, strength)
+        return result
+
+    def mask(self, shape: tuple[int, ...]) -> Mask:
+        """The pixels that change, in a picture of this shape."""
+        mask = np.zeros(shape[:2], bool)
+        for patch in self.patches:
+            mask[patch.box.slices] |= _moved(patch.levels)
+        return mask
+
+
+def extent_of(change: Change) -> Box:
+    return reduce(Box.union, (patch.box for patch in change.patches), Box(0, 0, 0, 0))
+
+
+def add_change(crop: Pixels, box: Box, change: Change, strength: float) -> None:
+    """Apply a change, in place, to the part ``box`` of a picture."""
+    depth = cv2.CV_8U if white_level(crop) == 255 else cv2.CV_16U
+    for patch in change.patches:
+        shared = patch.box.overlap(box)
+        if not shared.is_empty:
+            target = crop[shared.within(box).slices]
+            levels = patch.levels[shared.within(patch.box).slices]
+            # Rounded before the sum, so that the result does not depend on how the picture is cut into crops.
+            weakened = levels if strength == 1 else np.rint(levels * np.float32(strength)).astype(levels.dtype)
+            target[...] = cv2.add(target, weakened, dtype=depth)

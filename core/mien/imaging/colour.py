@@ -1,0 +1,49 @@
+"""Log brightness, in which shading is a sum, so that dark skin and shadow behave like light skin."""
+
+import cv2
+import numpy as np
+
+from mien.imaging.arrays import Floats, Pixels
+
+# Added before the logarithm, as a share of white, so that noise in the blacks is not mistaken for contrast.
+_BLACK_LIFT = 8 / 255
+_LUMA = np.array([[0.299, 0.587, 0.114]], np.float32)
+
+
+def white_level(pixels: Pixels) -> int:
+    return int(np.iinfo(pixels.dtype).max)
+
+
+def to_8_bit(samples: Pixels) -> Pixels:
+    if samples.dtype == np.uint8:
+        return samples
+    return cv2.convertScaleAbs(samples, alpha=1 / 257).reshape(samples.shape)
+
+
+def to_log(pixels: Pixels) -> Floats:
+    scaled = np.multiply(pixels, np.float32(1 / white_level(pixels)), dtype=np.float32)
+    scaled += _BLACK_LIFT
+    return np.asarray(np.log(scaled, out=scaled))
+
+
+def from_log(log_rgb: Floats, like: Pixels) -> Pixels:
+    """The inverse of ``to_log``, at the bit depth of ``like``."""
+    white = white_level(like)
+    levels = np.exp(log_rgb)
+    levels -= _BLACK_LIFT
+    levels *= white
+    return np.asarray(np.rint(np.clip(levels, 0, white, out=levels), out=levels).astype(like.dtype))
+
+
+def brightness(rgb: Floats) -> Floats:
+    return cv2.transform(rgb, _LUMA)
+
+
+def redness(log_rgb: Floats) -> Floats:
+    """Red over green, which blood raises and plain shading leaves alone."""
+    return np.asarray(log_rgb[..., 0] - log_rgb[..., 1])
+
+
+def yellowness(log_rgb: Floats) -> Floats:
+    """Green over blue, which melanin raises."""
+    return np.asarray(log_rgb[..., 1] - log_rgb[..., 2])

@@ -1,0 +1,39 @@
+"""A picture with everything that its file said about it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mien.errors import MienError
+from mien.imaging.arrays import Integers, Pixels
+
+
+@dataclass(frozen=True, eq=False)
+class Photo:
+    """An upright picture. ``dataclasses.replace(photo, pixels=...)`` gives an edited one with the same metadata."""
+
+    pixels: Pixels
+    """(height, width, 3) RGB, uint8 or uint16, in the colour space of ``icc_profile``."""
+    alpha: Integers | None = None
+    """(height, width), of the pixels' type, not premultiplied."""
+    icc_profile: bytes | None = None
+    exif: bytes | None = None
+    xmp: bytes | None = None
+    dpi: tuple[float, float] | None = None
+    grey: bool = False
+    """The file had one channel, and the export has too while the pixels stay grey."""
+
+    def __post_init__(self) -> None:
+        check_pixels(self.pixels)
+        alpha = self.alpha
+        if alpha is not None and (alpha.shape != self.pixels.shape[:2] or alpha.dtype != self.pixels.dtype):
+            raise MienError("alpha must have the pixels' height, width and type")
+
+    @property
+    def bit_depth(self) -> int:
+        return 8 * self.pixels.itemsize
+
+
+def check_pixels(pixels: Pixels) -> None:
+    if pixels.ndim != 3 or pixels.shape[2] != 3 or pixels.dtype not in (np.uint8, np.uint16) or not pixels.size:
+        raise MienError(f"pixels must be (height, width, 3) uint8 or uint16, not {pixels.shape} {pixels.dtype}")

@@ -1,0 +1,80 @@
+"""Selections as plain data. Shapes apply in order, each adding to or subtracting from those before."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from mien.errors import MienError
+from mien.imaging.arrays import Integers, Mask
+from mien.imaging.box import Box
+
+Point = tuple[float, float]
+"""x and y; the first pixel's centre is (0, 0)."""
+
+# OpenCV draws in fixed point, which this many fraction bits leave room for up to _FARTHEST.
+_FRACTION_BITS = 4
+_FARTHEST = 1e6
+
+
+@dataclass(frozen=True)
+class Polygon:
+    points: tuple[Point, ...]
+    subtract: bool = False
+
+    def __post_init__(self) -> None:
+        if len(self.points) < 3:
+            raise MienError(f"a polygon needs at least three points, not {len(self.points)}")
+        if not (np.abs(self.points) < _FARTHEST).all():
+            raise MienError("a point of the polygon lies far off the picture")
+
+
+@dataclass(frozen=True)
+class Stroke:
+    points: tuple[Point, ...]
+    radius: float
+    subtract: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """Pixels that Mien chose rather than a person, such as the skin of a face."""
+
+    box: Box
+    mask: Mask
+    subtract: bool = False
+
+    @staticmethod
+    def of(mask: Mask) -> "Region":
+        box = Box.of_mask(mask)
+        return Region(box, mask[box.slices].copy())
+
+
+Shape = Polygon | Stroke | Region
+
+
+def rasterised(shapes: Iterable[Shape], picture_shape: tuple[int, ...]) -> Mask:
+    canvas = np.zeros(picture_shape[:2], np.uint8)
+    for shape in shapes:
+        value = int(not shape.subtract)
+        if isinstance(shape, Region):
+            canvas[shape.box.slices][shape.mask] = value
+        elif isinstance(shape, Polygon):
+            cv2.fillPoly(canvas, [_fixed_point(shape.points)], value, shift=_FRACTION_BITS)
+        else:
+            path = _fixed_point((shape.points[0], *shape.points))
+            cv2.polylines(canvas, [path], False, value, max(round(2 * shape.radius), 1), shift=_FRACTION_BITS)
+    return canvas.view(bool)
+
+
+def covers_any_of(polygon: Polygon, picture_shape: tuple[int, ...]) -> bool:
+    box = Box.around(np.array(polygon.points)).overlap(Box.of_shape(picture_shape))
+    if box.is_empty or cv2.contourArea(cv2.convexHull(np.array(polygon.points, np.float32))) < 0.5:
+        return False
+    moved = Polygon(tuple((x - box.left, y - box.top) for x, y in polygon.points))
+    return bool(rasterised([moved], box.shape).any())
+
+
+def _fixed_point(points: tuple[Point, ...]) -> Integers:
+    return np.rint(np.clip(points, -_FARTHEST, _FARTHEST) * 2**_FRACTION_BITS).astype(np.int32)

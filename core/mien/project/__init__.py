@@ -1,0 +1,1 @@
+"""A document: a source photo, its edits and their history."""

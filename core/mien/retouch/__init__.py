@@ -1,0 +1,6 @@
+"""Removes wrinkles, spots and scars from skin, and keeps its pores."""
+
+from mien.retouch.method import find_skin, retouch
+from mien.retouch.settings import RetouchSettings
+
+__all__ = ["RetouchSettings", "find_skin", "retouch"]

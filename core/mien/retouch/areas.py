@@ -1,0 +1,124 @@
+"""Splits the work into areas of skin, each with one scale, and says what may be touched in each."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from mien.face import anatomy
+from mien.face.finding import Face
+from mien.face.skin import FaceSkin
+from mien.imaging.arrays import Floats, Mask, Pixels
+from mien.imaging.box import Box
+from mien.imaging.colour import brightness, redness, to_log, yellowness
+from mien.imaging.planes import blurred, depth_inside, grown, ramp, resized, resized_mask, scaled_shape, weighted_mean
+
+# In pupil distances: the skin round a selection that is looked at, and the length over which a crease fades out.
+CONTEXT = 0.15
+_FADE = 0.05
+# Areas are planned on a grid with this many pixels to the pupil distance.
+_PLAN_UNIT = 128
+_SMILE_FOLD_SHARE = 0.45
+
+
+@dataclass(frozen=True, eq=False)
+class SkinArea:
+    box: Box
+    pupil_distance: float
+    selected: Mask
+    """The pixels of ``box`` that may change."""
+    skin: Mask
+    """On the plan's grid, as are the rest: skin, selected or not, that flaws are sought in and filled from."""
+    fade: Floats
+    """How much of the change to keep: 1, falling to 0 at the edge of the selected skin."""
+    line_share: Floats
+    """How much of a line to remove: less than all for the folds of a smile."""
+    fold_share: Floats
+    """How much of a broad fold to remove: none where it is the shape of the face."""
+
+    def shape_at(self, unit: float) -> tuple[int, int]:
+        """The area's shape on a grid of ``unit`` pixels to the pupil distance."""
+        return scaled_shape(self.box.shape, unit / self.pupil_distance)
+
+
+def islands(selection: Mask, spacing: float) -> list[tuple[Box, Mask]]:
+    """The parts of a selection that are about ``spacing`` pixels apart or more, each cropped to its box."""
+    extent = Box.of_mask(selection)
+    if extent.is_empty:
+        return []
+    crop = selection[extent.slices]
+    cell = max(int(spacing / 2), 1)
+    rows, columns = (np.arange(0, side, cell) for side in crop.shape)
+    cells = np.logical_or.reduceat(np.logical_or.reduceat(crop, rows, axis=0), columns, axis=1)
+    count, labels = cv2.connectedComponents(cv2.dilate(cells.view(np.uint8), np.ones((2, 2), np.uint8)))
+    parts = []
+    for label in range(1, count):
+        own = (labels == label) & cells
+        cover = Box.of_mask(own)
+        box = Box(*(edge * cell for edge in cover)).overlap(Box.of_shape(crop.shape))
+        mask = crop[box.slices] & own[cover.slices].repeat(cell, 0).repeat(cell, 1)[: box.height, : box.width]
+        tight = Box.of_mask(mask)
+        parts.append((tight.moved(extent.left + box.left, extent.top + box.top), mask[tight.slices]))
+    return parts
+
+
+def nearest_face(faces: list[Face], box: Box) -> Face | None:
+    """The face that the skin in ``box`` most likely belongs to."""
+    centre = np.array([box.left + box.right, box.top + box.bottom]) / 2
+    return min(faces, key=lambda face: np.hypot(*(face.mesh[1, :2] - centre)) / face.pupil_distance, default=None)
+
+
+def plan_area(
+    pixels: Pixels, part: Box, mask: Mask, pupil_distance: float, faces: list[FaceSkin], drawn: Mask | None
+) -> SkinArea:
+    """Plan the work on ``mask``, a crop to ``part``. ``drawn`` is where, in the picture, a person chose the skin."""
+    box = part.grown(CONTEXT * pupil_distance).overlap(Box.of_shape(pixels.shape))
+    selected = np.zeros(box.shape, bool)
+    selected[part.within(box).slices] = mask
+    unit = min(_PLAN_UNIT, pupil_distance)
+    shape = scaled_shape(box.shape, unit / pupil_distance)
+    chosen = resized_mask(selected, shape, cover=0.2)
+    by_hand = np.zeros(shape, bool) if drawn is None else resized_mask(drawn[box.slices], shape, cover=0.2)
+    by_hand_share = blurred(by_hand.astype(np.float32), 0.02 * unit)
+
+    spared = np.zeros(shape, bool)
+    line_share, fold_share = np.ones(shape, np.float32), np.ones(shape, np.float32)
+    for face in faces:
+        spared |= face.frame.restored(face.features | face.covered, box, shape) > 0.5
+        for share, (always, unless_drawn) in zip((line_share, fold_share), _restraint(face), strict=True):
+            share *= 1 - face.frame.restored(always, box, shape)
+            share *= 1 - face.frame.restored(unless_drawn, box, shape) * (1 - by_hand_share)
+
+    skin = (chosen | skin_like(resized(pixels[box.slices], shape), chosen & ~spared, unit)) & ~spared
+    depth = depth_inside(chosen)
+    fade = ramp(depth, 0.5, max(min(_FADE * unit, 0.6 * float(depth.max())), 1.0))
+    fade *= ramp(depth_inside(~spared), 0.5, max(0.02 * unit, 1.0))
+    return SkinArea(box, pupil_distance, selected, skin, fade, line_share, fold_share)
+
+
+def _restraint(face: FaceSkin) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
+    """How much to hold back on lines and on broad folds, in the face's frame: always, and where nobody drew."""
+    frame = face.frame
+
+    def soft(*masks: Mask) -> Floats:
+        return blurred(np.logical_or.reduce(masks).astype(np.float32), 0.03 * frame.unit)
+
+    outline = frame.hull(anatomy.OUTLINE)
+    below_brows = np.indices(frame.shape)[0] > frame.points[168, 1]
+    rim = frame.path(anatomy.OUTLINE, 0.1) & below_brows
+    shape_of_face = (frame.hull(anatomy.NOSE, 0.03), frame.hull(anatomy.PHILTRUM, 0.05), rim)
+    expression = soft(*(frame.hull(fold, 0.02) for fold in anatomy.SMILE_FOLDS), frame.path(anatomy.CHIN_FOLD, 0.1))
+    expression = np.maximum(expression, 0.7 * soft(frame.hull(anatomy.LOWER_FACE)))
+    lines = np.maximum((1 - _SMILE_FOLD_SHARE) * expression, 0.8 * soft(*shape_of_face))
+    folds = soft(*shape_of_face, grown(face.features, 0.05 * frame.unit))
+    return (np.zeros_like(lines), lines), (folds, soft(outline & below_brows))
+
+
+def skin_like(pixels: Pixels, skin: Mask, unit: float) -> Mask:
+    """The pixels near ``skin`` that have its colour, and so can show how a crease goes on beyond the selection."""
+    log_rgb = blurred(to_log(pixels), 0.012 * unit)
+    alike = grown(skin, CONTEXT * unit)
+    for measure, tolerance in ((brightness, 0.3), (redness, 0.1), (yellowness, 0.1)):
+        plane = measure(log_rgb)
+        alike &= np.abs(plane - weighted_mean(plane, skin, 0.1 * unit)) < tolerance
+    return alike

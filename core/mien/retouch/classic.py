@@ -1,0 +1,61 @@
+"""The published method, as it stands: Batool and Chellappa, "Detection and inpainting of facial wrinkles using texture
+orientation fields and Markov random field modeling", 2014.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mien.imaging.arrays import Floats, Mask, Pixels
+from mien.imaging.colour import brightness, white_level
+from mien.imaging.planes import grown, resized, resized_mask, scaled
+from mien.imaging.poisson import poisson_blend
+from mien.imaging.quilting import quilt
+from mien.retouch.areas import SkinArea
+from mien.retouch.gabor import Ridges, gabor_ridges
+from mien.retouch.mixture import Labelling, label_flaws
+from mien.retouch.settings import RetouchSettings
+
+# The paper works on faces 1100 px high, which have about this many pixels between the pupils. Lengths are in those.
+_UNIT = 330
+_CREASE_WIDTH = 2.4
+_PATCH = 11
+_TEMPLATE_PER_PATCH = 1.3
+_BETA = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class ClassicGaps:
+    area: SkinArea
+    ridges: Ridges
+    labelling: Labelling
+
+    def mask(self, settings: RetouchSettings, shape: tuple[int, int], kept: Mask | None = None) -> Mask:
+        labels = self.labelling.posterior > 0.5
+        # The paper replaces each grid patch that touches a labelled pixel, which widens the gaps about this much.
+        reach = 0.3 * _PATCH * self.area.pupil_distance / _UNIT * labels.shape[0] / self.area.box.height
+        gaps = resized_mask(grown(labels, reach), shape) & (resized(self.area.fade, shape) > 0.1)
+        return gaps if kept is None else gaps & ~resized_mask(kept, shape)
+
+
+def find_classic_gaps(pixels: Pixels, area: SkinArea) -> ClassicGaps:
+    unit = min(_UNIT, area.pupil_distance)
+    shape = area.shape_at(unit)
+    grey = brightness(resized(pixels[area.box.slices], shape) / np.float32(white_level(pixels)))
+    ridges = gabor_ridges(grey, max(_CREASE_WIDTH * unit / _UNIT, 0.8))
+    support = np.float32(_BETA) * np.abs(np.cos(ridges.angle))  # Eq. 18
+    return ClassicGaps(area, ridges, label_flaws(ridges.depth, support, resized(area.fade, shape) > 0))
+
+
+def fill_classic_gaps(crop: Pixels, gaps: ClassicGaps, gap: Mask, weight: Floats, rng: np.random.Generator) -> Pixels:
+    """Quilt ``gap`` from the nearest clean skin and correct the tone; ``weight`` is how much of that to keep."""
+    white = white_level(crop)
+    rgb = crop / np.float32(white)
+    patch = max(round(_PATCH * gaps.area.pupil_distance / _UNIT), 5)
+    search = patch * (_TEMPLATE_PER_PATCH - 1)
+    source = resized_mask(gaps.area.skin, gap.shape)
+    quilted = quilt(rgb, gap, source, patch=patch, search=search, reuse_penalty=0, rng=rng)
+    if quilted is None:
+        return crop
+    rgb += scaled(poisson_blend(quilted, rgb, gap) - rgb, weight)
+    return np.asarray(np.rint(rgb.clip(0, 1) * white), crop.dtype)

@@ -1,0 +1,91 @@
+"""Everything that might be a flaw in one area, measured once so that the sensitivity can move freely."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mien.imaging.arrays import Floats, Mask, Pixels
+from mien.imaging.box import Box
+from mien.imaging.colour import brightness, to_log
+from mien.imaging.compiled import in_parallel
+from mien.imaging.planes import ramp, resized, resized_mask
+from mien.imaging.poisson import membrane
+from mien.progress import Progress
+from mien.retouch.areas import SkinArea
+from mien.retouch.lines import PIXELS_PER_WIDTH, SCALES, Lines, LineScale, find_lines
+from mien.retouch.settings import RetouchSettings, least_salience
+from mien.retouch.spots import Spot, find_spots, spot_mask
+
+FINEST_UNIT = PIXELS_PER_WIDTH / SCALES[0].width
+_SPOT_UNIT = 160
+# A line narrower than this many pixels cannot be told from noise.
+_NARROWEST = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    area: SkinArea
+    lines: list[Lines]
+    """Finest first."""
+    spots: list[Spot]
+
+    def sorted_spots(self, settings: RetouchSettings, kept: Mask | None = None) -> tuple[list[Spot], list[Spot]]:
+        """The spots that go, and those that stay. A dab of ``kept``, a mask of the area, keeps a whole spot."""
+        going, staying = [], []
+        for spot in self.spots:
+            if spot.salience >= least_salience(settings.sensitivity):
+                core = Box.around(np.array([[spot.x, spot.y]]) * self.area.pupil_distance)
+                core = core.grown(0.4 * spot.radius * self.area.pupil_distance).overlap(Box.of_shape(self.area.box.shape))
+                dabbed = kept is not None and kept[core.slices].any()
+                (going if settings.spots and not dabbed else staying).append(spot)
+        return going, staying
+
+    def line_weight(self, lines: Lines, settings: RetouchSettings) -> Floats:
+        """How much to remove at each pixel of the lines' grid. A line at the threshold fades in rather than pops."""
+        least = least_salience(settings.sensitivity)
+        share = 1 - lines.scale.broadness * (1 - self.area.fold_share)
+        return np.asarray(ramp(lines.salience, 0.85 * least, 1.1 * least) * resized(share, lines.salience.shape))
+
+    def mask(self, settings: RetouchSettings, shape: tuple[int, int], kept: Mask | None = None) -> Mask:
+        """The flaws that these settings would remove, on a grid of this shape."""
+        flaws = np.zeros(shape, bool)
+        for lines in self.lines if settings.lines else ():
+            flaws |= resized(self.line_weight(lines, settings), shape) * resized(self.area.line_share, shape) > 0.3
+        unit = self.area.pupil_distance * shape[0] / self.area.box.height
+        going, staying = (spot_mask(spots, shape, unit) for spots in self.sorted_spots(settings, kept))
+        flaws = (flaws | going) & ~staying
+        if kept is not None:
+            flaws &= ~resized_mask(kept, shape)
+        return flaws & (resized(self.area.fade, shape) > 0.1)
+
+
+def find_candidates(pixels: Pixels, area: SkinArea, progress: Progress) -> Candidates:
+    log_rgb = to_log(resized(pixels[area.box.slices], area.shape_at(min(FINEST_UNIT, area.pupil_distance))))
+    spot_unit = min(_SPOT_UNIT, area.pupil_distance)
+    spot_shape = area.shape_at(spot_unit)
+    spots = find_spots(resized(log_rgb, spot_shape), resized_mask(area.skin, spot_shape), spot_unit)
+    plain = [spot for spot in spots if spot.salience > 1.3]
+    light = brightness(log_rgb)
+
+    def lines_at(scale: LineScale) -> Lines:
+        progress(0.3)
+        unit = min(PIXELS_PER_WIDTH / scale.width, area.pupil_distance)
+        shape = area.shape_at(unit)
+        skin = resized_mask(area.skin, shape, cover=0.7)
+        # Brows, hair and moles are painted out, or each would send a star of false lines into the skin round it.
+        bare = membrane(resized(light, shape), ~skin | spot_mask(plain, shape, unit), tolerance=3e-3)
+        return find_lines(bare, skin, scale, scale.width * unit)
+
+    visible = [scale for scale in SCALES if scale.width * area.pupil_distance >= _NARROWEST]
+    lines = in_parallel(lines_at, visible)
+    return Candidates(area, lines, [spot for spot in spots if not _is_bead(spot, lines, area)])
+
+
+def _is_bead(spot: Spot, found: list[Lines], area: SkinArea) -> bool:
+    """Whether a spot is only a darker place on a crease that is plainer than itself."""
+    for lines in found:
+        rows, columns = lines.salience.shape
+        y, x = spot.y * area.pupil_distance / area.box.height, spot.x * area.pupil_distance / area.box.width
+        if lines.salience[min(int(y * rows), rows - 1), min(int(x * columns), columns - 1)] > max(spot.salience, 1):
+            return spot.salience < 1.6
+    return False

@@ -1,0 +1,109 @@
+"""The Gabor bank: the largest response and the orientation field (Batool and Chellappa, eqs. 1 to 4)."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from mien.imaging.arrays import Floats
+from mien.imaging.compiled import in_parallel, kernel
+
+ANGLES = 16
+# The filter's shape, in widths of the crease that it fits. A width is the sigma of a crease's Gaussian profile.
+_ACROSS = 1.5
+_ALONG = 5.0
+_WAVELENGTH = 6.0
+_TABLE = 128
+
+
+@dataclass(frozen=True, eq=False)
+class Ridges:
+    depth: Floats
+    """The largest response, as the depth of the crease that would give it."""
+    angle: Floats
+    """The direction of the line that gave it: radians from +x towards +y, 0 to pi."""
+    roughness: Floats
+    """The weakest amplitude over the angles. Pores and stubble raise it; a line does not."""
+
+
+def gabor_ridges(light: Floats, width: float, *, edge_penalty: float = 0.0, pale_weight: float = 0.0) -> Ridges:
+    """Filter a plane for dark lines ``width`` pixels wide.
+
+    The paper's bank is the default. ``edge_penalty`` subtracts that share of the odd response, which tells a mere
+    step in shading from a valley, and ``pale_weight`` lets pale lines, such as scars, answer too.
+    """
+    rows, columns = light.shape
+    margin = int(2.5 * _ALONG * width)
+    below, beside = (cv2.getOptimalDFTSize(side + 2 * margin) - side - margin for side in (rows, columns))
+    padded = cv2.copyMakeBorder(light - light.mean(), margin, below, margin, beside, cv2.BORDER_REFLECT)
+    spectrum = cv2.dft(padded, flags=cv2.DFT_COMPLEX_OUTPUT)
+    gain = _gain(width) / padded.size
+
+    def best_of(angles: Floats) -> tuple[Floats, Floats, Floats]:
+        filtered, answer = np.empty_like(spectrum), np.empty_like(spectrum)
+        depth, best_angle, least_energy = (np.full(light.shape, start, np.float32) for start in (-1e9, 0, 1e9))
+        for angle in angles:
+            _filter(spectrum, angle, width, gain, filtered)
+            cv2.idft(filtered, answer)
+            _keep_best(answer, margin, angle, edge_penalty, pale_weight, depth, best_angle, least_energy)
+        return depth, best_angle, least_energy
+
+    first, second = in_parallel(best_of, np.split(np.arange(ANGLES) * np.pi / ANGLES, 2))
+    angle = np.where(first[0] >= second[0], first[1], second[1])
+    return Ridges(np.maximum(first[0], second[0]), angle, np.sqrt(np.minimum(first[2], second[2])))
+
+
+def _gain(width: float) -> float:
+    """What makes a crease of this width and depth 1 answer 1."""
+    spread, carrier = _ACROSS * width, 2 * np.pi / (_WAVELENGTH * width)
+    joint = (spread * width) ** 2 / (spread**2 + width**2)
+    answer = np.sqrt(joint) / spread * (np.exp(-0.5 * joint * carrier**2) - np.exp(-0.5 * (spread * carrier) ** 2))
+    return float(-1 / answer)
+
+
+@kernel
+def _filter(spectrum: Floats, angle: float, width: float, gain: float, filtered: Floats) -> None:
+    """Multiply by the transform of a complex Gabor kernel, less the part that would answer to plain brightness."""
+    rows, columns, _ = spectrum.shape
+    spread, length, carrier = _ACROSS * width, _ALONG * width, 2 * np.pi / (_WAVELENGTH * width)
+    cosine, sine = np.cos(angle), np.sin(angle)
+    # The transform is a profile along times a profile across; tables of the two save an exponential for each pixel.
+    samples = (np.arange(_TABLE * 9) + 0.5) / _TABLE
+    shift = spread * carrier
+    lengthwise = np.exp(-0.5 * samples**2)
+    crosswise = gain * (np.exp(-0.5 * (samples - 3.5 - shift) ** 2) - np.exp(-0.5 * ((samples - 3.5) ** 2 + shift**2)))
+    rights = np.arange(columns) * (2 * np.pi / columns)
+    rights[(columns + 1) // 2 :] -= 2 * np.pi
+    filtered[:] = 0
+    for row in range(rows):
+        down = 2 * np.pi * (row if 2 * row < rows else row - rows) / rows
+        for column in range(columns):
+            along = abs(length * (rights[column] * cosine + down * sine))
+            across = spread * (down * cosine - rights[column] * sine) + 3.5
+            if along < 3.5 and 0 <= across < 8.9:
+                factor = lengthwise[int(along * _TABLE)] * crosswise[int(across * _TABLE)]
+                filtered[row, column, 0] = factor * spectrum[row, column, 0]
+                filtered[row, column, 1] = factor * spectrum[row, column, 1]
+
+
+@kernel
+def _keep_best(
+    answer: Floats,
+    margin: int,
+    angle: float,
+    edge_penalty: float,
+    pale_weight: float,
+    depth: Floats,
+    best_angle: Floats,
+    least_energy: Floats,
+) -> None:
+    penalty, pale, turn = np.float32(edge_penalty), np.float32(pale_weight), np.float32(angle)
+    for y in range(depth.shape[0]):
+        pairs = answer[y + margin, margin:]
+        for x in range(depth.shape[1]):
+            even, odd = pairs[x, 0], pairs[x, 1]
+            edge = penalty * abs(odd)
+            response = max(even - edge, pale * (-even - edge))
+            best_angle[y, x] = turn if response > depth[y, x] else best_angle[y, x]
+            depth[y, x] = max(depth[y, x], response)
+            least_energy[y, x] = min(least_energy[y, x], even * even + odd * odd)

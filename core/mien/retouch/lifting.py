@@ -1,0 +1,92 @@
+"""Lifts lines out of the tone and leaves the pores.
+
+Across each line the tone is a membrane stretched from the clean skin. What the picture differs from it by, smoothed
+along the line, is the crease. The rest is the skin's own grain, which ``grain.py`` then mends.
+"""
+
+import cv2
+import numpy as np
+
+from mien.imaging.arrays import Floats, Mask
+from mien.imaging.planes import blurred, grown, resized, resized_mask, scaled
+from mien.imaging.poisson import membrane
+from mien.imaging.streamlines import smoothed_along
+from mien.progress import Progress
+from mien.retouch.detection import FINEST_UNIT, Candidates
+from mien.retouch.grain import mend_grain
+from mien.retouch.lines import directions
+from mien.retouch.settings import RetouchSettings
+
+# In pupil distances. Shorter takes the pores with the crease; longer misses how its depth varies.
+_ALONG_CREASE = 0.025
+
+
+def lift_lines(
+    log_rgb: Floats,
+    candidates: Candidates,
+    settings: RetouchSettings,
+    holes: Mask,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Floats:
+    """What to add to ``log_rgb``, the area at full size, to remove its lines. Nothing is learnt from ``holes``."""
+    area, shape = candidates.area, log_rgb.shape[:2]
+    grid = area.shape_at(min(FINEST_UNIT, area.pupil_distance))
+    small = resized(log_rgb, grid)
+    tone, cover = _tone(small, candidates, settings, holes)
+    wanted = grown(resized(area.fade, grid) > 0, 2 * _ALONG_CREASE * FINEST_UNIT)
+    gap = (cover > 0.01) & wanted & ~resized_mask(holes, grid, cover=0.2)
+    if not gap.any():
+        return np.zeros_like(log_rgb)
+    progress(0.25)
+
+    excess = scaled(small - tone, gap)
+    along = _ALONG_CREASE * area.pupil_distance * grid[0] / shape[0]
+    crease = smoothed_along(excess, _line_directions(candidates, grid), along, gap)
+    progress(0.5)
+
+    rest, crease = _enlarged(excess - crease, shape), _enlarged(crease, shape)
+    skin = resized_mask(area.skin & (resized(cover, area.skin.shape) < 0.3), shape) & ~holes
+    cover = resized(cover * gap, shape)
+    if grid != shape:  # Detail finer than the grid is all grain.
+        rest += scaled(log_rgb - _enlarged(small, shape), cover)
+    correction = mend_grain(log_rgb - crease, crease, rest, cover, skin, area.pupil_distance, rng, progress)
+    correction -= crease
+    return scaled(correction, resized(area.line_share, shape))
+
+
+def _enlarged(plane: Floats, shape: tuple[int, ...]) -> Floats:
+    return plane if plane.shape[:2] == shape else cv2.resize(plane, shape[::-1], interpolation=cv2.INTER_CUBIC)
+
+
+def _tone(log_rgb: Floats, candidates: Candidates, settings: RetouchSettings, holes: Mask) -> tuple[Floats, Floats]:
+    """The picture with neither lines nor grain where there are lines, and how fully each pixel was replaced."""
+    area, grid = candidates.area, log_rgb.shape[:2]
+    tone, cover = log_rgb.copy(), np.zeros(grid, np.float32)
+    for lines in candidates.lines:
+        weight = candidates.line_weight(lines, settings)
+        if not weight.any():
+            continue
+        shape = weight.shape
+        width = lines.scale.width * area.pupil_distance * shape[0] / area.box.height
+        skin = resized_mask(area.skin, shape, cover=0.7) & ~resized_mask(holes, shape, cover=0.3)
+        level = resized(tone, shape)
+        # Where lines lie so close that no clean skin is near, the membrane sinks to the broad shading.
+        held = skin + np.float32(1e-4)
+        shading = scaled(blurred(scaled(level, held), 5 * width), 1 / blurred(held, 5 * width))
+        gap = grown(weight > 0.1, 1)
+        gap |= grown(gap, 3 * width) & ~skin
+        relief = blurred(scaled(level - shading, skin), 0.5 * width)
+        relief = membrane(relief, gap, reach=6 * width, tolerance=1.5e-3)
+        weight = resized(blurred(weight, 0.6 * width), grid)
+        tone += scaled(_enlarged(shading + relief, grid) - tone, weight)
+        cover += (1 - cover) * weight
+    return tone, cover
+
+
+def _line_directions(candidates: Candidates, shape: tuple[int, int]) -> Floats:
+    """Where a wrinkle crosses a broad fold the wrinkle leads, being the sharper."""
+    axis = np.zeros((*shape, 2), np.float32)
+    for lines in candidates.lines:
+        axis += resized(lines.axis / np.float32(1 + 8 * lines.scale.broadness), shape)
+    return directions(axis)

@@ -1,0 +1,90 @@
+"""The second half of a retouch: turn a survey into a change."""
+
+import numpy as np
+
+from mien.face.skin import FaceSkin
+from mien.imaging.arrays import Floats, Mask, Pixels
+from mien.imaging.box import Box
+from mien.imaging.change import Change, Patch, add_change
+from mien.imaging.colour import from_log, to_log
+from mien.imaging.planes import depth_inside, grown, ramp, resized, resized_mask, scaled
+from mien.progress import Progress, span, step
+from mien.retouch.areas import CONTEXT, SkinArea, islands, skin_like
+from mien.retouch.classic import ClassicGaps, fill_classic_gaps
+from mien.retouch.detection import Candidates
+from mien.retouch.healing import heal_holes
+from mien.retouch.lifting import lift_lines
+from mien.retouch.settings import RetouchSettings
+from mien.retouch.spots import spot_mask
+from mien.retouch.survey import Survey, scale_of
+
+# In pupil distances: how far from what is kept the removal reaches its full strength.
+_KEEP_FEATHER = 0.012
+
+
+def remove_flaws(
+    pixels: Pixels, survey: Survey, settings: RetouchSettings, keep: Mask | None, progress: Progress
+) -> Change:
+    patches = []
+    for index, finding in enumerate(survey.findings):
+        report = step(progress, index, len(survey.findings))
+        report(0)
+        area = finding.area
+        rng = np.random.default_rng(settings.seed)
+        crop = pixels[area.box.slices]
+        kept = np.zeros(area.box.shape, bool) if keep is None else keep[area.box.slices]
+        if isinstance(finding, ClassicGaps):
+            weight = _weight(area, kept) * resized(area.line_share, kept.shape)
+            after = fill_classic_gaps(crop, finding, finding.mask(settings, area.box.shape, kept), weight, rng)
+        else:
+            after = _without_flaws(crop, finding, settings, kept, rng, report)
+        patches.append(Patch.between(crop, after, area.box))
+    return Change(*patches)
+
+
+def _without_flaws(
+    crop: Pixels, found: Candidates, settings: RetouchSettings, kept: Mask, rng: np.random.Generator, progress: Progress
+) -> Pixels:
+    area, unit = found.area, found.area.pupil_distance
+    going, staying = found.sorted_spots(settings, kept)
+    holes = spot_mask(going, kept.shape, unit)
+    kept = kept | spot_mask(staying, kept.shape, unit)
+    log_rgb = to_log(crop)
+    result = log_rgb.copy()
+    if settings.lines and found.lines:
+        result += lift_lines(log_rgb, found, settings, holes | kept, rng, span(progress, 0, 0.85))
+    progress(0.85)
+    heal_holes(result, holes, resized_mask(area.skin, kept.shape) & ~kept, unit, rng)
+    result -= log_rgb
+    log_rgb += scaled(result, _weight(area, kept))
+    return from_log(log_rgb, crop)
+
+
+def _weight(area: SkinArea, kept: Mask) -> Floats:
+    """How much of the change each pixel takes: exactly none outside the selection, or where it is to be kept."""
+    weight = resized(area.fade, kept.shape) * area.selected
+    if kept.any():
+        weight *= ramp(depth_inside(~kept), 0, max(_KEEP_FEATHER * area.pupil_distance, 1))
+    return np.asarray(weight)
+
+
+def heal_marks(
+    pixels: Pixels, earlier: Change, marks: Mask, faces: list[FaceSkin], settings: RetouchSettings, progress: Progress
+) -> Change:
+    """``earlier``, and after it the replacement of everything in ``marks``."""
+    change = earlier
+    parts = islands(marks, max(marks.shape) / 50)
+    for index, (part, mask) in enumerate(parts):
+        progress(index / len(parts))
+        unit = scale_of(pixels, part, mask, faces, settings)
+        box = part.grown(CONTEXT * unit).overlap(Box.of_shape(pixels.shape))
+        crop = pixels[box.slices].copy()
+        add_change(crop, box, change, 1)
+        holes = np.zeros(box.shape, bool)
+        holes[part.within(box).slices] = mask
+        around = grown(holes, max(0.02 * unit, 2)) & ~marks[box.slices]
+        log_rgb = to_log(crop)
+        skin = skin_like(crop, around, unit) & ~marks[box.slices]
+        heal_holes(log_rgb, holes, skin, unit, np.random.default_rng(settings.seed))
+        change = Change(*change.patches, Patch.between(crop, from_log(log_rgb, crop), box))
+    return change

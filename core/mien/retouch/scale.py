@@ -1,0 +1,37 @@
+"""The scale of skin that has no face in view."""
+
+import numpy as np
+
+from mien.imaging.arrays import Mask, Pixels
+from mien.imaging.box import Box
+from mien.imaging.colour import brightness, to_log
+from mien.imaging.planes import blurred
+from mien.retouch.settings import PUPIL_DISTANCES
+
+_SAMPLE_SIDE = 512
+# A photo of skin alone is most often a close-up, about this many pupil distances along its long side.
+_USUAL_VIEW = 2.5
+_PUPIL_DISTANCE_PER_GRAIN = 150.0
+
+
+def estimate_pupil_distance(pixels: Pixels, box: Box, selected: Mask) -> float:
+    """How far apart pupils would be on the ``selected`` skin of ``box``, from its grain and the picture's size.
+
+    Focus and noise change the grain too, so neither clue is good alone; their geometric mean is seldom out by more than
+    the span of the widths at which lines are sought.
+    """
+    by_framing = max(pixels.shape) / _USUAL_VIEW
+    by_grain = _PUPIL_DISTANCE_PER_GRAIN * _grain_size(pixels, box, selected)
+    return float(np.clip(np.sqrt(by_framing * np.clip(by_grain, by_framing / 6, by_framing * 4)), *PUPIL_DISTANCES))
+
+
+def _grain_size(pixels: Pixels, box: Box, selected: Mask) -> float:
+    """The blur, in pixels, that takes away half of the skin's texture."""
+    stride = max(max(selected.shape) // 256, 1)
+    inside = np.argwhere(selected[::stride, ::stride]) * stride
+    y, x = inside[len(inside) // 2] if len(inside) else (0, 0)
+    sample = Box(x, y, x + 1, y + 1).moved(box.left, box.top).grown(_SAMPLE_SIDE / 2).overlap(Box.of_shape(pixels.shape))
+    light = blurred(brightness(to_log(pixels[sample.slices])), 0.7)
+    sizes = 2 ** np.arange(0, 4.1, 0.5)
+    taken = np.maximum.accumulate([np.median(np.abs(light - blurred(light, size))) for size in sizes])
+    return float(np.interp(taken[-1] / 2, taken, sizes))

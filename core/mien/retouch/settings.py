@@ -1,0 +1,34 @@
+"""What a user can choose about a retouch."""
+
+from dataclasses import dataclass
+
+from mien.errors import MienError
+
+PUPIL_DISTANCES = (20.0, 10_000.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RetouchSettings:
+    sensitivity: float = 0.5
+    """0 finds only deep flaws, and 1 the faintest."""
+    lines: bool = True
+    spots: bool = True
+    classic: bool = False
+    """Use the published method, on which the three settings above have no effect."""
+    pupil_distance: float | None = None
+    """The skin's scale in pixels. By default it comes from the face, or with no face from the skin's grain."""
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.sensitivity <= 1:
+            raise MienError(f"sensitivity must be from 0 to 1, not {self.sensitivity}")
+        least, most = PUPIL_DISTANCES
+        if self.pupil_distance is not None and not least <= self.pupil_distance <= most:
+            raise MienError(f"the pupil distance must be from {least:g} to {most:g} pixels, not {self.pupil_distance}")
+        if self.seed < 0:
+            raise MienError(f"the seed must not be negative, as {self.seed} is")
+
+
+def least_salience(sensitivity: float) -> float:
+    """How plain a flaw must be to count. Salience is scaled so that this is 1 at the default."""
+    return float(2.4 ** (1 - 2 * sensitivity))

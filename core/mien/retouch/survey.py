@@ -1,0 +1,76 @@
+"""The first half of a retouch: look at the skin, and change nothing yet."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mien.errors import MienError
+from mien.face.finding import faces_near
+from mien.face.skin import FaceSkin, find_face_skin
+from mien.imaging.arrays import Mask, Pixels
+from mien.imaging.box import Box
+from mien.progress import Progress, span, step
+from mien.retouch.areas import CONTEXT, islands, nearest_face, plan_area
+from mien.retouch.classic import ClassicGaps, find_classic_gaps
+from mien.retouch.detection import Candidates, find_candidates
+from mien.retouch.scale import estimate_pupil_distance
+from mien.retouch.settings import RetouchSettings
+
+Finding = Candidates | ClassicGaps
+
+# Skin further than this many pupil distances from a face is not taken to be that person's.
+_BODY_REACH = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """It holds for any sensitivity, switches and seed, but only for the method and scale that it was made with."""
+
+    findings: tuple[Finding, ...]
+
+
+def look_at_faces(pixels: Pixels, near: Box | None, progress: Progress) -> list[FaceSkin]:
+    faces = faces_near(pixels, near, span(progress, 0, 0.6))
+    return [find_face_skin(pixels, face) for face in faces]
+
+
+def skin_of(faces: list[FaceSkin], shape: tuple[int, ...]) -> Mask:
+    """The bare skin of these faces, in a picture of this shape."""
+    if not faces:
+        raise MienError("no face was found; select the skin to retouch")
+    skin = np.zeros(shape[:2], bool)
+    for face in faces:
+        box = face.frame.box.overlap(Box.of_shape(shape))
+        skin[box.slices] |= face.frame.restored(face.bare, box) > 0.5
+    return skin
+
+
+def scale_of(pixels: Pixels, box: Box, mask: Mask, faces: list[FaceSkin], settings: RetouchSettings) -> float:
+    """The pupil distance for the skin ``mask`` of ``box``."""
+    if settings.pupil_distance is not None:
+        return settings.pupil_distance
+    face = nearest_face([skin.face for skin in faces], box)
+    if face and not Box.around(face.pupils).grown(_BODY_REACH * face.pupil_distance).overlap(box).is_empty:
+        return face.pupil_distance
+    return estimate_pupil_distance(pixels, box, mask)
+
+
+def survey_skin(
+    pixels: Pixels,
+    selection: Mask,
+    drawn: Mask | None,
+    faces: list[FaceSkin],
+    settings: RetouchSettings,
+    progress: Progress,
+) -> Survey:
+    """Measure the flaws in ``selection``. In the part of it that a person has ``drawn``, smile folds go too."""
+    smallest = min((skin.face.pupil_distance for skin in faces), default=max(selection.shape) / 4)
+    parts = islands(selection, CONTEXT * smallest)
+    findings: list[Finding] = []
+    for index, (box, mask) in enumerate(parts):
+        report = step(progress, index, len(parts))
+        report(0)
+        nearby = [skin for skin in faces if not skin.frame.box.overlap(box).is_empty]
+        area = plan_area(pixels, box, mask, scale_of(pixels, box, mask, faces, settings), nearby, drawn)
+        findings.append(find_classic_gaps(pixels, area) if settings.classic else find_candidates(pixels, area, report))
+    return Survey(tuple(findings))
