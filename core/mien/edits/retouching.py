@@ -59,13 +59,14 @@ def inspect(source: Pixels, faces: Faces, subject: Subject, progress: Progress) 
 
 
 def flaw_masks(inspection: Inspection, settings: RetouchSettings, marks: tuple[Stroke, ...]) -> list[tuple[Box, Mask]]:
-    """What Remove would take, for each area: its box, and a mask that may be coarser than the box."""
+    """Masks to lay over one another, each stretched to its box: all that Remove would take, and its deepest part."""
     keep = _kept(marks, inspection.pixels.shape)
     masks = []
     for finding in inspection.survey.findings:
         area = finding.area
         shape = area.shape_at(min(FINEST_UNIT, area.pupil_distance))
-        masks.append((area.box, finding.mask(settings, shape, None if keep is None else keep[area.box.slices])))
+        flaws = finding.mask(settings, shape, None if keep is None else keep[area.box.slices])
+        masks += [(area.box, flaws), (area.box, flaws & finding.cores(settings, shape))]
     return masks
 
 

@@ -30,7 +30,9 @@ def find_glasses(log_rgb: Floats, frame: FaceFrame) -> tuple[Mask, Mask]:
     band &= (np.abs(columns - pupils[:, 0].mean()) > 0.5 * unit) | (rows > bridge_row - 0.06 * unit)
     for x, y in pupils:
         x += 0.04 * unit * np.sign(x - pupils[:, 0].mean())
-        band |= np.abs((columns - x) / 0.56) ** 3 + np.abs((rows - y - 0.09 * unit) / (_LENS_DROP - 0.07)) ** 3 < unit**3
+        band |= (
+            np.abs((columns - x) / 0.56) ** 3 + np.abs((rows - y - 0.09 * unit) / (_LENS_DROP - 0.07)) ** 3 < unit**3
+        )
     reach = grown(band, 0.25 * unit) & ~frame.hull(anatomy.NOSTRILS, 0.05) & frame.hull(anatomy.OUTLINE, 0.05)
     edges = grown(reach & (np.hypot(down, _steps(smooth, 1, 0)) > _RIM_STEP), 0.02 * unit)
     frames = grown(touching(edges, band), 0.02 * unit)

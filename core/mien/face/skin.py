@@ -16,7 +16,7 @@ from mien.face.glasses import find_glasses
 from mien.imaging.arrays import Floats, Mask, Pixels
 from mien.imaging.colour import brightness, redness, to_log, yellowness
 from mien.imaging.compiled import kernel
-from mien.imaging.planes import blurred, grown, resized, resized_mask, scaled_shape, shrunk, touching
+from mien.imaging.planes import blurred, components, grown, resized, resized_mask, scaled_shape, shrunk, touching
 
 _UNIT = 128
 # How far the forehead may reach above the mesh, in pupil distances.
@@ -162,15 +162,15 @@ def _wisps(log_rgb: Floats, frame: FaceFrame, hair: Mask) -> Mask:
     drop = round(0.16 * _UNIT)
     beneath = cv2.dilate(hair.view(np.uint8), np.ones((drop, 1), np.uint8), anchor=(0, drop - 1)) > 0
     dark = grown(blurred(light, 2.5) - light > 0.05, 1)
-    return touching(dark & beneath | hair, hair) & ~hair
+    return np.asarray(touching(dark & beneath | hair, hair) & ~hair)
 
 
 def _solid(mask: Mask, anchors: Mask) -> Mask:
     """Drop what is as thin as a crease, or as small as a blemish and joined to no anchor."""
     radius = _CREASE_RADIUS * _UNIT
     thick = grown(shrunk(mask, radius), radius + 1) & mask
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(thick.astype(np.uint8))
-    large = (stats[:, cv2.CC_STAT_AREA] > _LARGEST_BLEMISH_AREA * _UNIT**2)[labels]
+    labels, areas = components(thick)
+    large = (areas > _LARGEST_BLEMISH_AREA * _UNIT**2)[labels]
     return touching(thick, anchors | large)
 
 

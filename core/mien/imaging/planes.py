@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from mien.imaging.arrays import Floats, Mask
+from mien.imaging.arrays import Floats, Integers, Mask
 from mien.imaging.compiled import kernel
 
 # Beyond this many pixels a Gaussian is cheaper, and as good, on a smaller grid.
@@ -104,9 +104,15 @@ def shrunk(mask: Mask, radius: float) -> Mask:
     return ~grown(~mask, radius)
 
 
+def components(mask: Mask) -> tuple[Integers, Integers]:
+    """A label for each connected part, counted from 1, and the area that has each label."""
+    _, labels, statistics, _ = cv2.connectedComponentsWithStats(mask.astype(np.uint8))
+    return labels, statistics[:, cv2.CC_STAT_AREA]
+
+
 def touching(mask: Mask, seeds: Mask) -> Mask:
     """The connected parts of ``mask`` that hold a seed."""
-    count, labels = cv2.connectedComponents(mask.astype(np.uint8))
-    seeded = np.zeros(count, bool)
+    labels, areas = components(mask)
+    seeded = np.zeros(len(areas), bool)
     seeded[labels[seeds & mask]] = True
     return np.asarray(seeded[labels])

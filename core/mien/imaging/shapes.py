@@ -77,4 +77,4 @@ def covers_any_of(polygon: Polygon, picture_shape: tuple[int, ...]) -> bool:
 
 
 def _fixed_point(points: tuple[Point, ...]) -> Integers:
-    return np.rint(np.clip(points, -_FARTHEST, _FARTHEST) * 2**_FRACTION_BITS).astype(np.int32)
+    return np.asarray(np.rint(np.clip(points, -_FARTHEST, _FARTHEST) * 2**_FRACTION_BITS), np.int32)

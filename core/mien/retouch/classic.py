@@ -37,6 +37,9 @@ class ClassicGaps:
         gaps = resized_mask(grown(labels, reach), shape) & (resized(self.area.fade, shape) > 0.1)
         return gaps if kept is None else gaps & ~resized_mask(kept, shape)
 
+    def cores(self, settings: RetouchSettings, shape: tuple[int, int]) -> Mask:
+        return resized(self.labelling.posterior, shape) > 0.5
+
 
 def find_classic_gaps(pixels: Pixels, area: SkinArea) -> ClassicGaps:
     unit = min(_UNIT, area.pupil_distance)

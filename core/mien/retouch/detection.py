@@ -31,11 +31,14 @@ class Candidates:
 
     def sorted_spots(self, settings: RetouchSettings, kept: Mask | None = None) -> tuple[list[Spot], list[Spot]]:
         """The spots that go, and those that stay. A dab of ``kept``, a mask of the area, keeps a whole spot."""
-        going, staying = [], []
+        going: list[Spot] = []
+        staying: list[Spot] = []
         for spot in self.spots:
             if spot.salience >= least_salience(settings.sensitivity):
                 core = Box.around(np.array([[spot.x, spot.y]]) * self.area.pupil_distance)
-                core = core.grown(0.4 * spot.radius * self.area.pupil_distance).overlap(Box.of_shape(self.area.box.shape))
+                core = core.grown(0.4 * spot.radius * self.area.pupil_distance).overlap(
+                    Box.of_shape(self.area.box.shape)
+                )
                 dabbed = kept is not None and kept[core.slices].any()
                 (going if settings.spots and not dabbed else staying).append(spot)
         return going, staying
@@ -57,6 +60,16 @@ class Candidates:
         if kept is not None:
             flaws &= ~resized_mask(kept, shape)
         return flaws & (resized(self.area.fade, shape) > 0.1)
+
+    def cores(self, settings: RetouchSettings, shape: tuple[int, int]) -> Mask:
+        """The spots, and the lines without their flanks."""
+        cores = spot_mask(
+            self.sorted_spots(settings)[0], shape, self.area.pupil_distance * shape[0] / self.area.box.height
+        )
+        for lines in self.lines:
+            if lines.scale.broadness == 0:
+                cores |= resized(lines.core, shape) > least_salience(settings.sensitivity)
+        return cores
 
 
 def find_candidates(pixels: Pixels, area: SkinArea, progress: Progress) -> Candidates:

@@ -41,7 +41,7 @@ def gabor_ridges(light: Floats, width: float, *, edge_penalty: float = 0.0, pale
 
     def best_of(angles: Floats) -> tuple[Floats, Floats, Floats]:
         filtered, answer = np.empty_like(spectrum), np.empty_like(spectrum)
-        depth, best_angle, least_energy = (np.full(light.shape, start, np.float32) for start in (-1e9, 0, 1e9))
+        depth, best_angle, least_energy = (np.full(light.shape, start, np.float32) for start in (0, 0, 1e9))
         for angle in angles:
             _filter(spectrum, angle, width, gain, filtered)
             cv2.idft(filtered, answer)

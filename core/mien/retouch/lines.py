@@ -59,6 +59,8 @@ class Lines:
     scale: LineScale
     salience: Floats
     """How plain the line is that a pixel belongs to, flanks included."""
+    core: Floats
+    """The same without the flanks."""
     axis: Floats
     """(height, width, 2) the cosine and sine of twice the lines' angle, times how sure it is. These add up."""
     ridges: Ridges
@@ -86,13 +88,13 @@ def find_lines(light: Floats, skin: Mask, scale: LineScale, width: float) -> Lin
     _follow(salience, _FOLLOW * contrast)
     plain = np.minimum(contrast, salience)
     sure = blurred(scaled(axis, plain * plain * plain), 2 * width)
-    return Lines(scale, cv2.dilate(salience, disc(_FLANK * width)), sure, ridges, labelling)
+    return Lines(scale, cv2.dilate(salience, disc(_FLANK * width)), salience, sure, ridges, labelling)
 
 
 def directions(axis: Floats) -> Floats:
     """Unit vectors from doubled angles."""
     half = 0.5 * cv2.phase(np.ascontiguousarray(axis[..., 0]), np.ascontiguousarray(axis[..., 1]))
-    return cv2.merge([np.cos(half), np.sin(half)])
+    return np.asarray(cv2.merge([np.cos(half), np.sin(half)]))
 
 
 @kernel

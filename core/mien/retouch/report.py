@@ -54,7 +54,9 @@ def report_on(pixels: Pixels, survey: Survey, settings: RetouchSettings, change:
     if change is not None:
         add_change(crop, area.box, change, 1)
         after = bhattacharyya_distance(clean, _gradient_angles(crop, shape)[selected])
-    return Report(np.maximum(ridges.depth, 0), ridges.angle, skin, labelling.gaussians, labelling.likelihoods, before, after)
+    return Report(
+        np.maximum(ridges.depth, 0), ridges.angle, skin, labelling.gaussians, labelling.likelihoods, before, after
+    )
 
 
 def bhattacharyya_distance(first: Floats, second: Floats) -> float:

@@ -11,7 +11,7 @@ from mien.retouch.settings import PUPIL_DISTANCES
 _SAMPLE_SIDE = 512
 # A photo of skin alone is most often a close-up, about this many pupil distances along its long side.
 _USUAL_VIEW = 2.5
-_PUPIL_DISTANCE_PER_GRAIN = 150.0
+_PUPIL_DISTANCE_PER_GRAIN = 110.0
 
 
 def estimate_pupil_distance(pixels: Pixels, box: Box, selected: Mask) -> float:
@@ -30,7 +30,9 @@ def _grain_size(pixels: Pixels, box: Box, selected: Mask) -> float:
     stride = max(max(selected.shape) // 256, 1)
     inside = np.argwhere(selected[::stride, ::stride]) * stride
     y, x = inside[len(inside) // 2] if len(inside) else (0, 0)
-    sample = Box(x, y, x + 1, y + 1).moved(box.left, box.top).grown(_SAMPLE_SIDE / 2).overlap(Box.of_shape(pixels.shape))
+    sample = (
+        Box(x, y, x + 1, y + 1).moved(box.left, box.top).grown(_SAMPLE_SIDE / 2).overlap(Box.of_shape(pixels.shape))
+    )
     light = blurred(brightness(to_log(pixels[sample.slices])), 0.7)
     sizes = 2 ** np.arange(0, 4.1, 0.5)
     taken = np.maximum.accumulate([np.median(np.abs(light - blurred(light, size))) for size in sizes])

@@ -1,0 +1,1 @@
+"""What all the tabs share: actions, jobs, the open document, exporting."""

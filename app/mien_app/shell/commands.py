@@ -1,0 +1,77 @@
+"""Everything that a user can ask for, as data. Menus, keys, buttons and tooltips all come from here."""
+
+from typing import NamedTuple
+
+
+class Command(NamedTuple):
+    id: str
+    title: str
+    tip: str
+    keys: tuple[str, ...] = ()
+    icon: str = ""
+
+
+_SEPARATOR = None
+
+# fmt: off
+MENUS: dict[str, tuple[Command | None, ...]] = {
+    "&File": (
+        Command("open", "&Open…", "Open a file", ("Ctrl+O",), "folder-open-outline"),
+        Command("sample", "Open a &sample", "Try this tab on a sample", (), "image-outline"),
+        _SEPARATOR,
+        Command("export", "&Export…", "Write the result to a file", ("Ctrl+E", "Ctrl+S"), "export-variant"),
+        _SEPARATOR,
+        Command("quit", "&Quit", "Close Mien", ("Ctrl+Q",)),
+    ),
+    "&Edit": (
+        Command("undo", "&Undo", "Take back the last step", ("Ctrl+Z",), "undo"),
+        Command("redo", "&Redo", "Take the step again", ("Ctrl+Shift+Z", "Ctrl+Y"), "redo"),
+        _SEPARATOR,
+        Command("paste", "&Paste", "Open the picture or file on the clipboard", ("Ctrl+V",), "content-paste"),
+        Command("cancel", "&Cancel", "Stop drawing, or stop the work in progress", ("Esc",), "close"),
+    ),
+    "&Select": (
+        Command("find_skin", "&Find skin", "Select the skin of every face", ("F",), "face-recognition"),
+        Command("select_none", "&Clear selection", "Select nothing", ("Ctrl+D",), "selection-off"),
+        _SEPARATOR,
+        Command("subtract", "&Subtract", "Draw to take away from the selection; or hold Alt", ("X",),
+                "vector-difference-ba"),
+    ),
+    "&Tools": (
+        Command("polygon", "&Polygon", "Select by clicking points", ("P",), "vector-polygon"),
+        Command("lasso", "&Lasso", "Select by drawing round", ("L",), "lasso"),
+        Command("brush", "Selection &brush", "Select by painting", ("B",), "brush"),
+        Command("pan", "Pa&n", "Move the picture; or hold Space", ("H",), "hand-back-right-outline"),
+        _SEPARATOR,
+        Command("heal", "Spot &heal", "Click a spot to remove it at once", ("J",), "bandage"),
+        Command("mark", "&Mark a flaw", "Paint over a flaw that was missed", ("M",), "marker"),
+        Command("keep", "&Keep", "Paint over what must stay, such as a mole", ("K",), "shield-check-outline"),
+        _SEPARATOR,
+        Command("larger", "L&arger brush", "Make the brush larger", ("]",)),
+        Command("smaller", "&Smaller brush", "Make the brush smaller", ("[",)),
+    ),
+    "&Actions": (
+        Command("remove", "&Remove", "Remove the flaws in the selection, or with none on every face",
+                ("Ctrl+Return", "R"), "auto-fix"),
+    ),
+    "&View": (
+        Command("zoom_in", "Zoom &in", "Come closer; or turn the wheel", ("Ctrl++", "Ctrl+="), "magnify-plus-outline"),
+        Command("zoom_out", "Zoom &out", "Step back; or turn the wheel", ("Ctrl+-",), "magnify-minus-outline"),
+        Command("fit", "&Fit", "Show the whole picture", ("Ctrl+0",), "fit-to-screen-outline"),
+        Command("actual", "&Actual pixels", "Zoom to 100%", ("Ctrl+1",), "magnify-scan"),
+        _SEPARATOR,
+        Command("split", "&Before and after", "Compare across a divider", ("Y",), "compare"),
+        Command("original", "Ori&ginal (hold C)", "Show the photo as it was opened; or hold C or \\", (),
+                "image-outline"),
+        Command("overlay", "Show f&laws", "Tint what will be removed", ("O",), "eye-outline"),
+        Command("details", "&Details", "Plot how the method decided", ("I",), "chart-bell-curve"),
+    ),
+    "&Help": (
+        Command("about", "&About Mien", "The version and the credits", (), "information-outline"),
+    ),
+}
+# fmt: on
+
+TOGGLES = frozenset(
+    {"subtract", "polygon", "lasso", "brush", "pan", "heal", "mark", "keep", "split", "original", "overlay", "details"}
+)

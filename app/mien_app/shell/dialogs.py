@@ -1,0 +1,27 @@
+"""Messages and questions, always in plain text."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+
+def _box(parent: QWidget, kind: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(kind, "Mien", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    return box
+
+
+def tell(parent: QWidget, text: str, kind: QMessageBox.Icon = QMessageBox.Icon.Warning) -> None:
+    """Show a message, and return at once."""
+    box = _box(parent, kind, text)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+
+
+def confirm(parent: QWidget, question: str, verb: str) -> bool:
+    """Ask before something is lost. Enter and Esc both decline."""
+    box = _box(parent, QMessageBox.Icon.Question, question)
+    agree = box.addButton(verb, QMessageBox.ButtonRole.DestructiveRole)
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    box.exec()
+    box.deleteLater()
+    return box.clickedButton() is agree

@@ -1,0 +1,62 @@
+"""Exports the open document."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+
+from mien.imaging.photo import Photo
+from mien.imaging.writing import JPEG, PNG, TIFF, WEBP, FileFormat, write_photo
+from mien.progress import Progress, span
+from mien.project.document import Document
+from mien.project.export import Content, exported
+from mien_app.shell.export_dialog import Choice, ExportDialog, Offer
+from mien_app.shell.studio import Studio
+
+_OFFERS = {
+    Content.PHOTO: ("The photo", "-retouched", (PNG, JPEG, TIFF, WEBP)),
+    Content.LAYER: ("The change alone, as a transparent layer", "-layer", (PNG, TIFF, WEBP)),
+    Content.MASK: ("The mask of what changed", "-mask", (PNG, TIFF)),
+}
+
+
+def picture_choice(file_format: FileFormat, photo: Photo | None = None) -> Choice:
+    """A format, with a note on what it would lose of ``photo``."""
+    notes = ["Every pixel is kept exactly."]
+    if file_format.lossy:
+        notes = [
+            "Lossy: every pixel changes a little" + (", unless the quality is 100." if file_format is WEBP else ".")
+        ]
+        if photo and photo.bit_depth > 8:
+            notes.append("16 bits become 8.")
+    if photo and photo.alpha is not None and not file_format.has_alpha:
+        notes.append("Transparency becomes white.")
+    return Choice(file_format.name, file_format.suffixes, " ".join(notes), file_format.lossy)
+
+
+def ask_and_export(studio: Studio, document: Document) -> None:
+    offers = [
+        Offer(title, tag, [picture_choice(file_format, document.source) for file_format in formats])
+        for title, tag, formats in _OFFERS.values()
+    ]
+
+    def export(index: int, path: Path, quality: int) -> None:
+        content, edits = list(_OFFERS)[index], document.state.edits
+
+        def work(progress: Progress) -> None:
+            photo = exported(document.source, edits, content)
+            write_photo(photo, path, quality=quality, progress=span(progress, 0.1, 1))
+
+        def done() -> None:
+            if content is not Content.MASK:
+                document.exported = edits
+
+        studio.export(path, work, done)
+
+    original = document.path
+    suffix = (
+        original.suffix if original and any(original.suffix.lower() in c.suffixes for c in offers[0].formats) else ""
+    )
+    like = studio.export_folder(original) / (Path(document.name).stem + (suffix or ".png"))
+    dialog = ExportDialog(studio.window, offers, like, [original] if original else [], export)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()

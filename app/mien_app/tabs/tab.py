@@ -1,0 +1,34 @@
+"""What the window asks of a tab."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from mien.imaging.photo import Photo
+from mien.imaging.reading import READABLE_SUFFIXES
+from mien_app.shell.actions import Handler
+from mien_app.shell.studio import Studio
+
+
+class Tab(QWidget):
+    title = ""
+    icon_name = ""
+    suffixes: tuple[str, ...] = READABLE_SUFFIXES
+    """Of the files that File > Open lists."""
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self.studio = studio
+        self.handlers: dict[str, Handler] = {}
+
+    def take_files(self, paths: Sequence[Path]) -> None:
+        """Files were opened, dropped or pasted."""
+        raise NotImplementedError
+
+    def take_photo(self, photo: Photo, name: str) -> None:
+        """A picture was pasted, or sent from another tab."""
+        raise NotImplementedError
+
+    def come_to_front(self) -> None:
+        self.studio.actions.bring_to_front(self.handlers)

@@ -1,0 +1,35 @@
+"""The one way between arrays and ``QImage``."""
+
+import numpy as np
+from PySide6.QtGui import QColor, QImage
+
+from mien.imaging.arrays import Integers, Mask
+from mien.imaging.photo import Photo
+
+_FORMATS = {1: QImage.Format.Format_Grayscale8, 3: QImage.Format.Format_RGB888, 4: QImage.Format.Format_RGBA8888}
+
+
+def image_of(samples: Integers) -> QImage:
+    """A copy of 8-bit grey, RGB or RGBA samples."""
+    samples = np.ascontiguousarray(np.atleast_3d(samples))
+    return view_of(samples, _FORMATS[samples.shape[2]]).copy()
+
+
+def view_of(samples: Integers, layout: QImage.Format) -> QImage:
+    """An image that shares the memory of contiguous ``samples``, which the caller must keep alive."""
+    return QImage(samples.data, samples.shape[1], samples.shape[0], samples.strides[0], layout)
+
+
+def tinted(mask: Mask, colour: QColor) -> QImage:
+    """``colour`` where the mask is set, and transparent elsewhere."""
+    premultiplied = [round(value * colour.alphaF()) for value in (colour.red(), colour.green(), colour.blue())]
+    packed = np.uint32(colour.alpha() << 24 | premultiplied[0] << 16 | premultiplied[1] << 8 | premultiplied[2])
+    return view_of(np.ascontiguousarray(mask * packed), QImage.Format.Format_ARGB32_Premultiplied).copy()
+
+
+def photo_of(image: QImage) -> Photo:
+    """A pasted picture."""
+    rgba = image.convertToFormat(QImage.Format.Format_RGBA8888)
+    samples = np.frombuffer(rgba.constBits(), np.uint8).reshape(rgba.height(), rgba.width(), 4)
+    alpha = samples[..., 3].copy() if (samples[..., 3] < 255).any() else None
+    return Photo(samples[..., :3].copy(), alpha, bytes(image.colorSpace().iccProfile().data()) or None)

@@ -1,0 +1,171 @@
+"""The parts that settings panels are built from."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QSlider,
+    QSpinBox,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from mien_app.widgets.theme import DIM, icon
+
+_PANEL_WIDTH = 264
+
+
+def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
+    """Always plain text: a file's name must never be read as markup."""
+    made = QLabel(text)
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setProperty("role", role)
+    made.setWordWrap(wrap)
+    return made
+
+
+def check_box(text: str, tip: str, *, checked: bool = False) -> QCheckBox:
+    box = QCheckBox(text)
+    box.setToolTip(tip)
+    box.setChecked(checked)
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # So that Space still pans after a click.
+    return box
+
+
+def number_box(tip: str, limits: tuple[int, int], value: int, *, step: int = 1) -> QSpinBox:
+    box = QSpinBox(minimum=limits[0], maximum=limits[1], singleStep=step)
+    box.setValue(value)
+    box.setToolTip(tip)
+    box.setKeyboardTracking(False)
+    return box
+
+
+def row(*widgets: QWidget) -> QWidget:
+    holder = QWidget()
+    layout = QHBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return holder
+
+
+def column(*widgets: QWidget, margin: int = 0, spacing: int = 7) -> QWidget:
+    holder = QWidget()
+    layout = QVBoxLayout(holder)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return holder
+
+
+class ActionButton(QPushButton):
+    """A push button that follows an action."""
+
+    def __init__(self, action: QAction, text: str = "", *, main: bool = False) -> None:
+        super().__init__(action.icon(), text or action.text().replace("&", ""))
+        self._action = action
+        self.setProperty("role", "main" if main else "")
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setCheckable(action.isCheckable())
+        self.clicked.connect(action.trigger)
+        action.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        self.setEnabled(self._action.isEnabled())
+        self.setChecked(self._action.isChecked())
+        self.setToolTip(self._action.toolTip())
+
+
+class Slider(QWidget):
+    """A titled slider of whole numbers. ``moved`` and ``grabbed`` are emitted for the user's doing alone."""
+
+    moved = Signal(int)
+    grabbed = Signal()
+
+    def __init__(
+        self, title: str, tip: str, limits: tuple[int, int], value: int, text: Callable[[int], str] = "{}%".format
+    ) -> None:
+        super().__init__()
+        self.setToolTip(tip)
+        self._text, self._quiet = text, False
+        self._reading = label(text(value), "hint")
+        self.bar = QSlider(Qt.Orientation.Horizontal)
+        self.bar.setAccessibleName(title)
+        self.bar.setRange(*limits)
+        self.bar.setValue(value)
+        self.bar.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.bar.valueChanged.connect(self._changed)
+        self.bar.sliderPressed.connect(self.grabbed)
+        layout = QGridLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setVerticalSpacing(2)
+        layout.addWidget(label(title), 0, 0)
+        layout.addWidget(self._reading, 0, 1, Qt.AlignmentFlag.AlignRight)
+        layout.addWidget(self.bar, 1, 0, 1, 2)
+
+    @property
+    def value(self) -> int:
+        return self.bar.value()
+
+    def show_value(self, value: int) -> None:
+        self._quiet = True
+        self.bar.setValue(value)
+        self._quiet = False
+
+    def _changed(self, value: int) -> None:
+        self._reading.setText(self._text(value))
+        if not self._quiet:
+            self.moved.emit(value)
+
+
+def folded(title: str, *widgets: QWidget) -> QWidget:
+    """A section that starts closed."""
+    content = column(*widgets)
+    content.hide()
+    button = QToolButton()
+    button.setText(title)
+    button.setProperty("role", "fold")
+    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    button.setCheckable(True)
+
+    def unfold(shown: bool) -> None:
+        content.setVisible(shown)
+        button.setIcon(icon("chevron-down" if shown else "chevron-right", DIM))
+
+    unfold(False)
+    button.toggled.connect(unfold)
+    return column(button, content)
+
+
+class SettingsPanel(QWidget):
+    """The narrow column on a tab's right. Its settings scroll; its last button stays in reach."""
+
+    def fill(self, *widgets: QWidget, last: QWidget) -> None:
+        content = QWidget()
+        layout = QVBoxLayout(content)
+        layout.setContentsMargins(12, 4, 12, 4)
+        layout.setSpacing(7)
+        for widget in widgets:
+            layout.addWidget(widget)
+        layout.addStretch()
+        scroller = QScrollArea()
+        scroller.setWidget(content)
+        scroller.setWidgetResizable(True)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        outer = QVBoxLayout(self)
+        outer.setContentsMargins(0, 0, 0, 0)
+        outer.setSpacing(0)
+        outer.addWidget(scroller)
+        outer.addWidget(column(last, margin=12))
+        self.setFixedWidth(max(_PANEL_WIDTH, 17 * self.fontMetrics().height()))

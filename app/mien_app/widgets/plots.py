@@ -1,0 +1,43 @@
+"""Small, still plots in the theme's colours. pyqtgraph is slow to import, so import this module when it is needed."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph
+
+from mien.imaging.arrays import Floats
+from mien_app.widgets.theme import BACKDROP, DIM
+
+
+class PlotRow(pyqtgraph.GraphicsLayoutWidget):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__()
+        self.setBackground(BACKDROP)
+        self.setAntialiasing(True)
+        self.setMinimumHeight(150)
+
+    def add_plot(self, title: str, *, picture: bool = False) -> Any:
+        """A plot at the row's end: with axes, or for a ``picture`` with none, and square pixels, rows running down."""
+        plot = self.addPlot(enableMenu=False)
+        plot.setTitle(title, color=DIM, size="9pt")
+        plot.hideButtons()
+        plot.setMouseEnabled(picture, picture)
+        for side in ("left", "bottom"):
+            plot.showAxis(side, not picture)
+            plot.getAxis(side).setTextPen(DIM)
+        if picture:
+            plot.setAspectLocked()
+            plot.invertY()
+        self.ci.layout.setColumnStretchFactor(self.ci.currentCol - 1, 1)
+        self.ci.layout.setColumnPreferredWidth(self.ci.currentCol - 1, 100)
+        return plot
+
+
+def show_map(plot: Any, values: Floats, colours: str = "inferno", opacity: float = 1.0) -> None:
+    """Draw a plane, with its few most extreme values clipped."""
+    low, high = np.quantile(values[::2, ::2], [0.005, 0.995])
+    item = pyqtgraph.ImageItem(values, axisOrder="row-major", levels=(low, high + 1e-9), autoDownsample=True)
+    item.setColorMap(colours)
+    item.setOpacity(opacity)
+    plot.addItem(item)
+    plot.autoRange(padding=0)

@@ -1,0 +1,62 @@
+"""A picture at halving sizes, so that drawing it costs the same at any zoom and any number of megapixels."""
+
+import math
+
+import cv2
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QImage, QPainter
+
+from mien.imaging.arrays import Integers, Pixels
+from mien.imaging.box import Box
+from mien.imaging.colour import to_8_bit
+from mien_app.widgets.bridge import view_of
+
+_LEVELS = 6
+
+
+def aligned(box: Box, shape: tuple[int, ...]) -> Box:
+    """``box`` grown to whole pixels of the smallest level."""
+    cell = 2 ** (_LEVELS - 1)
+    left, top = box.left // cell * cell, box.top // cell * cell
+    return Box(left, top, -(-box.right // cell) * cell, -(-box.bottom // cell) * cell).overlap(Box.of_shape(shape))
+
+
+def levels_of(pixels: Pixels, alpha: Integers | None) -> list[Integers]:
+    """Premultiplied BGRA, which Qt draws fastest, at each size. This is the slow part, for a worker to do."""
+    level = cv2.cvtColor(to_8_bit(pixels), cv2.COLOR_RGB2BGRA)
+    if alpha is not None:
+        level[..., 3] = to_8_bit(np.ascontiguousarray(alpha))
+        level = cv2.cvtColor(level, cv2.COLOR_RGBA2mRGBA)
+    levels = [level]
+    for _ in range(_LEVELS - 1):
+        rows, columns = level.shape[:2]
+        if rows % 2 or columns % 2:
+            level = cv2.copyMakeBorder(level, 0, rows % 2, 0, columns % 2, cv2.BORDER_REPLICATE)
+        level = cv2.resize(level, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        levels.append(level)
+    return levels
+
+
+class Pyramid:
+    def __init__(self, levels: list[Integers]) -> None:
+        self._levels = levels
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self._levels[0].shape[:2])
+
+    def replace(self, box: Box, levels: list[Integers]) -> None:
+        """Put in the levels of an ``aligned`` part."""
+        for index, (whole, part) in enumerate(zip(self._levels, levels, strict=True)):
+            top, left = box.top >> index, box.left >> index
+            whole[top : top + part.shape[0], left : left + part.shape[1]] = part
+
+    def draw(self, painter: QPainter, zoom: float) -> None:
+        """Draw in the picture's own coordinates. ``zoom`` is screen pixels to one of the picture's."""
+        index = min(max(math.floor(-math.log2(zoom) + 1e-6), 0), _LEVELS - 1)
+        height, width = self.shape
+        # Close up, a retoucher wants to see the pixels as they are.
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, zoom < 3)
+        image = view_of(self._levels[index], QImage.Format.Format_ARGB32_Premultiplied)
+        painter.drawImage(QRectF(-0.5, -0.5, width, height), image, QRectF(0, 0, width / 2**index, height / 2**index))

@@ -1,0 +1,71 @@
+"""Retouch beside OpenCV's inpainting. Mien's time includes finding the face and the flaws; the peers get its mask."""
+
+import cv2
+import numpy as np
+from measuring import DATA, apart, peak_gigabytes, row, seconds
+
+from mien.face import find_faces
+from mien.imaging import read_photo
+from mien.imaging.box import Box
+from mien.retouch import RetouchSettings, retouch
+
+
+def telea(pixels, mask):
+    return cv2.inpaint(pixels, mask.view(np.uint8), 3, cv2.INPAINT_TELEA)
+
+
+def shiftmap(pixels, mask):
+    result = np.zeros_like(pixels)
+    cv2.xphoto.inpaint(pixels, (~mask).view(np.uint8) * 255, result, cv2.xphoto.INPAINT_SHIFTMAP)
+    return result
+
+
+def grain(pixels, where):
+    light = np.log(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY) + np.float32(4))
+    return np.median(np.abs(light - cv2.GaussianBlur(light, (0, 0), 1.6))[where])
+
+
+def compare(name, pixels, selection, most):
+    row(f"{name}: Mien", seconds(lambda: retouch(pixels, selection)), "s", most=most)
+    change = retouch(pixels, selection)
+    result = change.apply(pixels)
+    mask = np.abs(result.astype(np.int16) - pixels).max(axis=2) > 2
+    crop = Box.of_mask(mask).grown(60).overlap(Box.of_shape(mask.shape)).slices
+    return pixels[crop].copy(), mask[crop].copy(), result[crop].copy()
+
+
+def peers(name, pixels, mask, ours):
+    gaps = cv2.morphologyEx(mask.view(np.uint8), cv2.MORPH_CLOSE, np.ones((5, 5))) > 0
+    near = (cv2.dilate(gaps.view(np.uint8), np.ones((31, 31))) > 0) & ~gaps
+    results = {"Mien": ours}
+    for peer in (telea, shiftmap):
+        row(f"{name}: {peer.__name__}", seconds(lambda peer=peer: peer(pixels, gaps), 1), "s")
+        results[peer.__name__] = peer(pixels, gaps)
+    for peer, result in results.items():
+        row(f"{name}: grain over the skin's beside it, {peer}", grain(result, gaps) / grain(pixels, near), "")
+
+
+def forehead():
+    pixels = read_photo(DATA / "portraits/deep-lines.jpg").pixels
+    # From the chin to the hairline is about 3.3 pupil distances.
+    zoom = 1100 / 3.3 / find_faces(pixels)[0].pupil_distance
+    pixels = cv2.resize(pixels, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
+    face = find_faces(pixels)[0]
+    selection = np.zeros(pixels.shape[:2], bool)
+    corners = np.tile(face.pupils.mean(axis=0), 2) + face.pupil_distance * np.array([-0.8, -1.05, 0.75, -0.35])
+    selection[Box(*corners.astype(int)).slices] = True
+    peers("forehead", *compare("forehead", pixels, selection, 0.3))
+    classic = RetouchSettings(classic=True)
+    row("forehead: Mien, classic", seconds(lambda: retouch(pixels, selection, settings=classic)), "s")
+
+
+def whole_face():
+    pixels = read_photo(DATA / "portraits/glasses-30mp.jpg").pixels
+    retouch(pixels).apply(pixels)
+    row("30 MP face: peak memory of reading and retouching", peak_gigabytes(), "GB", most=1.5)
+    peers("30 MP face", *compare("30 MP face", pixels, None, 4))
+
+
+if __name__ == "__main__":
+    apart(whole_face)
+    forehead()

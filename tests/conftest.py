@@ -1,0 +1,29 @@
+import pytest
+from hypothesis import settings
+
+from mien.face import find_faces
+from mien.imaging import read_photo
+from mien_resources import SAMPLE_PORTRAIT
+
+settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def portrait():
+    pixels = read_photo(SAMPLE_PORTRAIT).pixels.copy()
+    pixels.flags.writeable = False
+    return pixels
+
+
+@pytest.fixture(scope="session")
+def face(portrait):
+    return find_faces(portrait)[0]
+
+
+@pytest.fixture(scope="session")
+def forehead(face):
+    """Four corners round the sample's forehead lines, in whole pixels."""
+    corners = [(-0.6, -0.95), (0.6, -0.95), (0.6, -0.45), (-0.6, -0.45)]
+    centre, unit = face.pupils.mean(axis=0), face.pupil_distance
+    return [(round(centre[0] + unit * x), round(centre[1] + unit * y)) for x, y in corners]

@@ -1,0 +1,54 @@
+"""Real data where it is present, and made-up skin whose truth is known."""
+
+import os
+from pathlib import Path
+
+import cv2
+import numpy as np
+import pytest
+
+DATA = Path(os.environ.get("MIEN_DATA", Path(__file__).parents[2] / "shared" / "data"))
+UNIT = 200
+LIGHT, DARK = (215, 165, 140), (80, 52, 40)
+
+
+def shared(name):
+    if not (DATA / name).exists():
+        pytest.skip(f"{name} is not in {DATA}; set MIEN_DATA to the folder of real photos")
+    return DATA / name
+
+
+def skin(tone=LIGHT, shape=(220, 260), seed=0):
+    """Float RGB with pores, mottle and shading."""
+    rng = np.random.default_rng(seed)
+    relief = np.linspace(-0.1, 0.05, shape[1])
+    for size, amount in ((0.8, 0.018), (3, 0.006)):
+        noise = cv2.GaussianBlur(rng.standard_normal(shape), (0, 0), size)
+        relief = relief + amount * noise / noise.std()
+    return np.exp(relief)[..., None] * tone
+
+
+def crease(shape=(220, 260), degrees=0, width=2.0, depth=0.2, half=70):
+    """In log brightness, through the middle."""
+    y, x = np.indices(shape) - np.array(shape)[:, None, None] / 2
+    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    return -depth * np.exp(-0.5 * ((y * cosine - x * sine) / width) ** 2 - ((x * cosine + y * sine) / half) ** 6)
+
+
+def spot(shape=(220, 260), at=(60, 50), radius=4.0, depth=0.35):
+    y, x = np.indices(shape)
+    return -depth * np.exp(-((np.hypot(x - at[0], y - at[1]) / radius) ** 3))
+
+
+def planted(clean, flaw=0.0, dtype=np.uint8):
+    white = np.iinfo(dtype).max
+    return np.rint(np.clip(clean * np.exp(np.atleast_3d(flaw)) * white / 255, 0, white)).astype(dtype)
+
+
+def log_light(pixels):
+    return np.log(pixels.mean(axis=2) * 255 / np.iinfo(pixels.dtype).max + 1)
+
+
+def share_removed(clean, flawed, result, flaw):
+    truth = log_light(planted(clean))
+    return 1 - ((log_light(result) - truth) * flaw).sum() / ((log_light(flawed) - truth) * flaw).sum()
