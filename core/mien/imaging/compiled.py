@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import ParamSpec, TypeVar, cast
 
 import numba
@@ -13,6 +13,7 @@ _Result = TypeVar("_Result")
 
 # Each thread holds its own planes, so more than this costs memory for little speed.
 _MOST_THREADS = 4
+_helpers = ThreadPoolExecutor(min(max(os.cpu_count() or 2, 2), _MOST_THREADS) - 1, "mien")
 
 
 def kernel(function: Callable[_P, _Result]) -> Callable[_P, _Result]:
@@ -30,6 +31,13 @@ def kernel(function: Callable[_P, _Result]) -> Callable[_P, _Result]:
 
 
 def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
-    """``map`` on threads, in order, for work that releases the GIL."""
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-        return list(pool.map(work, items))
+    """``map`` on threads, in order, for work that releases the GIL.
+
+    The caller does whatever the helpers have not begun, so calls may nest without waiting on each other.
+    """
+    tasks = [(item, _helpers.submit(work, item)) for item in items]
+    try:
+        own = {index: work(item) for index, (item, future) in reversed(list(enumerate(tasks))) if future.cancel()}
+        return [own[index] if index in own else future.result() for index, (_, future) in enumerate(tasks)]
+    finally:
+        wait([future for _, future in tasks if not future.cancel()])

@@ -11,7 +11,7 @@ from mien.imaging.arrays import Floats, Integers, Mask
 from mien.imaging.compiled import kernel
 
 _SMALLEST_PATCH = 3
-_CANDIDATES = 16
+_CANDIDATES = 12
 
 
 def quilt(
@@ -68,7 +68,7 @@ def _lay_patches(
 ) -> None:
     height, width, channels = result.shape
     overlap = max(patch // 3, 1)
-    stride, skip = patch - overlap, 1 + patch // 12
+    stride, skip = patch - overlap, 1 + patch // 10
     uses = np.zeros((height, width), np.uint8)
     error = np.zeros((patch, patch), np.float32)
     taken = np.zeros((patch, patch), np.bool_)

@@ -11,7 +11,7 @@ from mien.imaging.planes import blurred, disc, scaled, weighted_mean
 from mien.retouch.gabor import Ridges, gabor_ridges
 from mien.retouch.mixture import Labelling, label_flaws
 
-PIXELS_PER_WIDTH = 1.15
+PIXELS_PER_WIDTH = 1.0
 """Each width is sought on a grid of its own, on which it is this many pixels."""
 
 _EDGE_PENALTY = 0.5

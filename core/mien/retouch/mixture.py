@@ -8,7 +8,7 @@ import numpy as np
 
 from mien.imaging.arrays import Floats, Mask
 
-_MOST_ITERATIONS = 10
+_MOST_ITERATIONS = 8
 _PLAIN_ITERATIONS = 12
 _PLAIN_SAMPLES = 4000
 _SETTLED = 1e-3
