@@ -11,6 +11,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 _VENV = ROOT / ".venv"
+_VALIDATOR = "gltf-validator@2.0.0-dev.3.10"
 _OLDEST_PYTHON = (3, 11)
 
 # What Qt's X11 and OpenGL support links to, and the Debian or Ubuntu package that has it.
@@ -49,6 +50,9 @@ def prepare(*, for_checks: bool) -> None:
     if sys.platform == "linux":
         install_system_packages(missing_packages(virtual_display=for_checks and not has_display()))
     _install_mien(".[dev]" if for_checks else ".")
+    # One test runs the Khronos validator on an export, and is skipped where there is no Node.js.
+    if for_checks and (npm := shutil.which("npm")) and not (_VENV / "node_modules" / "gltf-validator").is_dir():
+        _succeeds([npm, "install", "--silent", "--no-save", "--ignore-scripts", "--prefix", str(_VENV), _VALIDATOR])
 
 
 def missing_packages(*, virtual_display: bool) -> list[str]:

@@ -3,7 +3,9 @@ from hypothesis import settings
 
 from mien.face import find_faces
 from mien.imaging import read_photo
-from mien_resources import SAMPLE_PORTRAIT
+from mien.imaging.clips import Clip
+from mien.mirror import camera
+from mien_resources import SAMPLE_CLIP, SAMPLE_PORTRAIT
 
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -27,3 +29,20 @@ def forehead(face):
     corners = [(-0.6, -0.95), (0.6, -0.95), (0.6, -0.45), (-0.6, -0.45)]
     centre, unit = face.pupils.mean(axis=0), face.pupil_distance
     return [(round(centre[0] + unit * x), round(centre[1] + unit * y)) for x, y in corners]
+
+
+@pytest.fixture(scope="session")
+def frames():
+    """The sample clip: at rest until 0.7 s, then swaying, with a blink at 1.2 s and a left wink at 7.2 s."""
+    return [frame.pixels for frame in Clip(SAMPLE_CLIP).frames()]
+
+
+@pytest.fixture
+def plug_in(monkeypatch):
+    monkeypatch.setattr(camera, "PATIENCE", 0.5)
+
+    def plug_in(device):
+        monkeypatch.setattr(camera, "open_device", lambda _: device)
+        return device
+
+    return plug_in

@@ -53,7 +53,7 @@ class Driver:
 
     def press(self, button):
         assert button.isEnabled()
-        QTest.mouseClick(button, LEFT)
+        QTest.mouseClick(button, LEFT, PLAIN, QPoint(8, button.height() // 2))
 
     def on_canvas(self, point):
         return self.tab.canvas.view.to_widget(point).toPoint()
@@ -80,7 +80,8 @@ class Driver:
         dialog.path.setText(str(path))
         self.press(dialog.export_button)
         problem = dialog.problem.text()
-        dialog.reject()
+        if dialog.isVisible():
+            dialog.reject()
         self.settle()
         return problem
 

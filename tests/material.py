@@ -1,6 +1,12 @@
 """Real data where it is present, and made-up skin whose truth is known."""
 
+import json
 import os
+import shutil
+import subprocess
+import sys
+import threading
+import time
 from pathlib import Path
 
 import cv2
@@ -52,3 +58,44 @@ def log_light(pixels):
 def share_removed(clean, flawed, result, flaw):
     truth = log_light(planted(clean))
     return 1 - ((log_light(result) - truth) * flaw).sum() / ((log_light(flawed) - truth) * flaw).sum()
+
+
+class StandInCamera:
+    """Behaves as OpenCV documents ``VideoCapture``: ``read`` gives BGR, or ``(False, None)`` when there is no frame."""
+
+    def __init__(self, frames, then="repeat", opens=True):
+        self.frames, self.then, self.opens = frames, then, opens
+        self.reads, self.released = 0, False
+        self.unstall = threading.Event()
+
+    def isOpened(self):  # noqa: N802
+        return self.opens
+
+    def set(self, property_id, value):
+        return False
+
+    def read(self):
+        assert not self.released
+        time.sleep(1 / 60)
+        if self.reads >= len(self.frames) and self.then != "repeat":
+            if self.then == "stall":
+                self.unstall.wait(30)
+            return False, None
+        self.reads += 1
+        return True, self.frames[(self.reads - 1) % len(self.frames)][..., ::-1].copy()
+
+    def release(self):
+        self.released = True
+
+
+def validator_errors(path):
+    """What the Khronos validator says of a .glb."""
+    modules = Path(sys.prefix, "node_modules")
+    if not (shutil.which("node") and (modules / "gltf-validator").is_dir()):
+        pytest.skip("needs Node.js, with which packaging/check.py installs gltf-validator")
+    script = (
+        "require('gltf-validator').validateBytes(new Uint8Array(require('fs').readFileSync(process.argv[1])))"
+        ".then(report => console.log(JSON.stringify(report.issues.messages)))"
+    )
+    said = subprocess.check_output(["node", "-e", script, path], env=os.environ | {"NODE_PATH": str(modules)})
+    return [message for message in json.loads(said) if message["severity"] < 2]

@@ -9,13 +9,16 @@ from types import TracebackType
 
 from PySide6.QtCore import QMimeData, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QImage
-from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QMessageBox, QTabWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QTabWidget
 
 from mien.edits.retouching import warm_up
+from mien.imaging import Photo
 from mien_app.shell.actions import Handler
-from mien_app.shell.dialogs import confirm, tell
+from mien_app.shell.dialogs import ask_for_files, confirm, tell
+from mien_app.shell.garbage import collect_between_events
 from mien_app.shell.jobs import plain_message
 from mien_app.shell.studio import Studio
+from mien_app.tabs.mirror import MirrorTab
 from mien_app.tabs.retouch import RetouchTab
 from mien_app.tabs.tab import Tab
 from mien_app.widgets.bridge import photo_of
@@ -32,11 +35,12 @@ Nothing that you open leaves this computer."""
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
-        self.studio = studio = Studio(self)
-        self.retouch = RetouchTab(studio)
+        self.studio = studio = Studio(self, self._send)
+        self.retouch, self.mirror = RetouchTab(studio), MirrorTab(studio)
+        self._all: tuple[Tab, ...] = (self.retouch, self.mirror)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
-        for tab in (self.retouch,):
+        for tab in self._all:
             self.tabs.addTab(tab, icon(tab.icon_name), tab.title)
         self._folder = ""
         self.setCentralWidget(self.tabs)
@@ -83,17 +87,17 @@ class MainWindow(QMainWindow):
         if self.studio.is_exporting:
             event.setAccepted(confirm(self, "An export is still being written. Quit without it?", "Quit"))
         else:
-            event.setAccepted(self.studio.may_drop_document())
+            event.setAccepted(self.studio.may_drop_document() and all(tab.may_close() for tab in self._all))
         if event.isAccepted():
             self.hide()
             self.studio.jobs.shut_down()
 
+    def _send(self, title: str, photo: Photo, name: str) -> None:
+        self.tabs.setCurrentWidget(next(tab for tab in self._all if tab.title == title))
+        self.tab.take_photo(photo, name)
+
     def _ask_for_files(self) -> None:
-        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in self.tab.suffixes)
-        filters = f"Files that Mien opens ({patterns});;All files (*)"
-        options = QFileDialog.Option.HideNameFilterDetails
-        names = QFileDialog.getOpenFileNames(self, "Open", self._folder, filters, options=options)[0]
-        self.open_files([Path(name) for name in names])
+        self.open_files(ask_for_files(self, "Open", self.tab.suffixes, self._folder))
 
     def _take(self, content: QMimeData | None) -> None:
         if content and (paths := _files_in(content)):
@@ -119,6 +123,7 @@ def run_studio(files: Sequence[Path]) -> int:
     application = QApplication(["Mien"])
     apply_theme(application)
     window = MainWindow()
+    collect_between_events(window)
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         window.studio.complain(plain_message(error))

@@ -7,3 +7,7 @@ _ROOT = Path(__file__).parent
 FACE_MODEL = _ROOT / "models" / "face_landmarker.task"
 ICON = _ROOT / "icon.svg"
 SAMPLE_PORTRAIT = _ROOT / "samples" / "portrait.jpg"
+CANDIDE = _ROOT / "models" / "candide3.json"
+SHAPE_MODEL = _ROOT / "models" / "active_shape_model.npz"
+SHADERS = _ROOT / "shaders"
+SAMPLE_CLIP = _ROOT / "samples" / "performance.mp4"

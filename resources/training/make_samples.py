@@ -1,9 +1,10 @@
-"""Rebuilds the sample portrait: the average of many faces, and so of nobody, with made-up pores, lines and spots.
+"""Rebuilds the samples. The portrait is the average of many faces, and so of nobody, with made-up pores and lines.
 
 Usage: python resources/training/make_samples.py [DATA]
 """
 
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import cv2
@@ -13,11 +14,17 @@ from mien.face import Face, find_faces
 from mien.face.frame import FaceFrame
 from mien.face.skin import find_face_skin
 from mien.imaging import Photo, read_photo, write_photo
+from mien.imaging.animation import write_animation
 from mien.imaging.arrays import Floats, Pixels, Points
 from mien.imaging.box import Box
+from mien.imaging.clips import Frame
 from mien.imaging.colour import from_log, to_log
 from mien.imaging.planes import blurred
-from mien_resources import SAMPLE_PORTRAIT
+from mien.mirror import ACTION_UNITS
+from mien.mirror.puppet import likeness_of, portrait_puppet
+from mien.mirror.raster import draw
+from mien.mirror.staging import on_stage
+from mien_resources import SAMPLE_CLIP, SAMPLE_PORTRAIT
 
 UNIT = 300
 
@@ -79,10 +86,29 @@ def weathered(pixels: Pixels, face: Face) -> Pixels:
     return from_log(to_log(pixels) + change.astype(np.float32), pixels)
 
 
+def performance(portrait: Pixels) -> Iterator[Frame]:
+    """The portrait as a puppet that turns, talks, smiles, raises its brows and winks its left eye."""
+    puppet, size = portrait_puppet(likeness_of(portrait)), (640, 480)
+    home = np.array([0, 0, 0, 0, 0, 1.0])
+    gestures = [("jaw_drop", 3.0, 0.25, 0.55), ("jaw_drop", 3.7, 0.2, 0.35), ("eye_closed", 1.2, 0.08, 1.1)]
+    gestures += [("lip_stretcher", 5, 0.5, 0.5), ("lip_corner", 5, 0.5, -0.5), ("outer_brow", 6.2, 0.3, 0.5)]
+    gestures += [("eye_closed_left", 7.2, 0.3, 1.3)]
+    for time in np.arange(240) / 30:
+        actions = np.zeros(len(ACTION_UNITS))
+        for start, at, length, amount in gestures:
+            actions += [
+                name.startswith(start) * amount * np.exp(-(((time - at) / length) ** 2)) for name in ACTION_UNITS
+            ]
+        sway = np.clip(time - 0.7, 0, 1) * np.array([20 * np.sin(1.6 * time), 7 * np.sin(2.3 * time), 6 * np.sin(time)])
+        placing = on_stage(np.r_[sway, home[3:]], home, size)
+        yield Frame(draw(puppet, actions.clip(-1, 1), placing, size, over=np.full((480, 640, 3), 96, np.uint8)), time)
+
+
 def main() -> None:
     data = Path(sys.argv[1] if len(sys.argv) > 1 else "../shared/data")
     average = average_face(sorted((data / "london" / "neutral").glob("*.jpg")))
     write_photo(Photo(weathered(average, find_faces(average)[0])), SAMPLE_PORTRAIT, quality=92)
+    write_animation(performance(read_photo(SAMPLE_PORTRAIT).pixels), SAMPLE_CLIP)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
+import gc
+
 import pytest
+from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from driving import Driver
@@ -14,6 +17,7 @@ def themed(qapp):
 @pytest.fixture
 def user(qtbot, themed):
     window = MainWindow()
+    gc.disable()  # As the studio does.
     with qtbot.waitActive(window):
         window.show()
         window.activateWindow()
@@ -23,3 +27,6 @@ def user(qtbot, themed):
         dialog.reject()
     window.hide()
     window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.freeze()  # What is left of this window must not be destroyed by a later test's worker.
+    gc.enable()

@@ -34,3 +34,16 @@ def between(low: _Number, high: _Number) -> Callable[[str], _Number]:
 
 def add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=between(0, 2**32 - 1), default=0, metavar="N", help="random seed (default 0)")
+
+
+def add_tracker(parser: argparse.ArgumentParser) -> None:
+    summary = "the dense mesh (default), or Viola-Jones and an Active Shape Model"
+    parser.add_argument("--tracker", choices=("mesh", "asm"), default="mesh", help=summary)
+
+
+def size(text: str) -> tuple[int, int]:
+    """An argument type for ``WxH``."""
+    width, _, height = text.lower().partition("x")
+    if width.isdecimal() and height.isdecimal() and int(width) and int(height):
+        return int(width), int(height)
+    raise argparse.ArgumentTypeError(f"must be a width and a height such as 1024x768, not {text!r}")

@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow
 
 from mien_app.shell.commands import MENUS, TOGGLES, Command
+from mien_app.widgets.controls import finish_typing
 from mien_app.widgets.theme import icon
 
 
@@ -65,6 +66,7 @@ class Actions(QObject):
         return action
 
     def _run(self, command_id: str, _checked: bool = False) -> None:
+        finish_typing()
         if handler := self._handler(command_id):
             handler.run()
         self.refresh()

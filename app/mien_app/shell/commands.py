@@ -20,6 +20,7 @@ MENUS: dict[str, tuple[Command | None, ...]] = {
         Command("sample", "Open a &sample", "Try this tab on a sample", (), "image-outline"),
         _SEPARATOR,
         Command("export", "&Export…", "Write the result to a file", ("Ctrl+E", "Ctrl+S"), "export-variant"),
+        Command("to_mirror", "Put on the &Mirror's face", "Let the model wear this picture", (), "drama-masks"),
         _SEPARATOR,
         Command("quit", "&Quit", "Close Mien", ("Ctrl+Q",)),
     ),
@@ -53,6 +54,12 @@ MENUS: dict[str, tuple[Command | None, ...]] = {
     "&Actions": (
         Command("remove", "&Remove", "Remove the flaws in the selection, or with none on every face",
                 ("Ctrl+Return", "R"), "auto-fix"),
+        _SEPARATOR,
+        Command("start", "&Start or stop mirroring", "Switch the camera on or off", ("Ctrl+M",), "webcam"),
+        Command("record", "Re&cord", "Start or end a take", ("Ctrl+R",), "record-circle-outline"),
+        Command("neutral", "Set &neutral", "Relax your face, look at the camera, and click", ("N",),
+                "emoticon-neutral-outline"),
+        Command("play", "&Play or pause", "Play or pause; or press Space", ("Ctrl+P",), "play"),
     ),
     "&View": (
         Command("zoom_in", "Zoom &in", "Come closer; or turn the wheel", ("Ctrl++", "Ctrl+="), "magnify-plus-outline"),
@@ -73,5 +80,19 @@ MENUS: dict[str, tuple[Command | None, ...]] = {
 # fmt: on
 
 TOGGLES = frozenset(
-    {"subtract", "polygon", "lasso", "brush", "pan", "heal", "mark", "keep", "split", "original", "overlay", "details"}
+    {
+        "record",
+        "subtract",
+        "polygon",
+        "lasso",
+        "brush",
+        "pan",
+        "heal",
+        "mark",
+        "keep",
+        "split",
+        "original",
+        "overlay",
+        "details",
+    }
 )

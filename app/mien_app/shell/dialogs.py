@@ -1,7 +1,9 @@
 """Messages and questions, always in plain text."""
 
+from pathlib import Path
+
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 
 def _box(parent: QWidget, kind: QMessageBox.Icon, text: str) -> QMessageBox:
@@ -15,6 +17,12 @@ def tell(parent: QWidget, text: str, kind: QMessageBox.Icon = QMessageBox.Icon.W
     box = _box(parent, kind, text)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
+
+
+def ask_for_files(parent: QWidget, title: str, suffixes: tuple[str, ...], folder: str = "") -> list[Path]:
+    patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in suffixes)
+    filters, options = f"Files that Mien opens ({patterns});;All files (*)", QFileDialog.Option.HideNameFilterDetails
+    return [Path(name) for name in QFileDialog.getOpenFileNames(parent, title, folder, filters, options=options)[0]]
 
 
 def confirm(parent: QWidget, question: str, verb: str) -> bool:

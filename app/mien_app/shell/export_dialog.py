@@ -1,10 +1,12 @@
 """Asks what to export, where, and in which format."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -52,6 +54,7 @@ class ExportDialog(QDialog):
         """Names are suggested after ``like``. ``export`` gets the index of the offer, the path and the quality."""
         super().__init__(parent)
         self.setWindowTitle("Export")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._offers, self._like, self._originals, self._export = offers, like, originals, export
         self._tag = offers[0].tag
         self.content, self.format = QComboBox(), QComboBox()
@@ -117,6 +120,7 @@ class ExportDialog(QDialog):
                 self.format.setCurrentIndex(index)
         choice = self._formats[self.format.currentIndex()]
         self.quality.setEnabled(choice.has_quality)
+        self.quality.setVisible(any(each.has_quality for each in self._formats))
         self.note.setText(choice.note)
         self.problem.clear()
 
@@ -142,8 +146,9 @@ class ExportDialog(QDialog):
         if not stem or stem.endswith(("/", os.sep)):
             raise MienError("give the file a name")
         choice = self._formats[self.format.currentIndex()]
-        if suffix and suffix.lower() not in choice.suffixes:
-            raise MienError(f"this cannot be exported as {suffix}; choose one of the formats above")
+        ending = re.search(r"\.[a-z][a-z0-9]{2,3}$", (stem + suffix).lower())
+        if ending and ending[0] not in choice.suffixes:
+            raise MienError(f"this cannot be exported as {ending[0]}; choose one of the formats above")
         path = self._like.parent / os.path.expanduser(stem + (suffix or choice.suffixes[0]))  # noqa: PTH111
         check_destination(path, self._originals)
         return path

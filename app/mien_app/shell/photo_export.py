@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-
 from mien.imaging.photo import Photo
 from mien.imaging.writing import JPEG, PNG, TIFF, WEBP, FileFormat, write_photo
 from mien.progress import Progress, span
@@ -57,6 +55,4 @@ def ask_and_export(studio: Studio, document: Document) -> None:
         original.suffix if original and any(original.suffix.lower() in c.suffixes for c in offers[0].formats) else ""
     )
     like = studio.export_folder(original) / (Path(document.name).stem + (suffix or ".png"))
-    dialog = ExportDialog(studio.window, offers, like, [original] if original else [], export)
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.open()
+    ExportDialog(studio.window, offers, like, [original] if original else [], export).open()

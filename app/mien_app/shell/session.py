@@ -16,7 +16,7 @@ from mien_app.widgets.pyramid import Pyramid, aligned, levels_of
 
 EDIT = "edit"
 """The channel of the jobs that make an edit. Each builds on those before it, so only one may run."""
-ON_DOCUMENT = (EDIT, "inspect", "select", "details", "picture", "faces")
+ON_DOCUMENT = (EDIT, "inspect", "select", "RetouchDetails", "picture", "faces")
 """The channels whose results belong to one document."""
 
 
@@ -62,10 +62,10 @@ class Session(QObject):
             self._follow()
 
     def add_edit(self, edit: Edit, made_from: State | None = None) -> None:
-        """Add an edit, and clear the selection and marks that it used up, unless the user has since drawn more."""
+        """Add an edit, and clear what it used up, unless the user has since drawn more. What is kept stays kept."""
         state = replace(self.state, edits=(*self.state.edits, edit))
         if made_from and (made_from.selection, made_from.marks) == (state.selection, state.marks):
-            state = State(state.edits)
+            state = State(state.edits, marks=tuple(mark for mark in state.marks if mark.subtract))
         self.commit(edit.title, state)
 
     def undo(self) -> None:

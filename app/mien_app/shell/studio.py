@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QStandardPaths
 from PySide6.QtWidgets import QMainWindow
 
+from mien.imaging import Photo
 from mien.progress import Progress
 from mien_app.shell.actions import Actions
 from mien_app.shell.dialogs import confirm, tell
@@ -15,8 +16,9 @@ from mien_app.shell.status import Status, as_sentence
 
 
 class Studio:
-    def __init__(self, window: QMainWindow) -> None:
-        self.window = window
+    def __init__(self, window: QMainWindow, send: Callable[[str, Photo, str], None]) -> None:
+        """``send`` hands a picture, with its name, to the tab of some title."""
+        self.window, self.send = window, send
         self.jobs = Jobs(window)
         self.actions = Actions(window)
         self.session = Session(self.jobs)

@@ -12,14 +12,14 @@ from mien_app.shell.jobs import Jobs
 from mien_app.widgets.controls import label
 
 _Report = TypeVar("_Report")
-_HEIGHT = 220
 
 
 class DetailsPane(QWidget):
-    def __init__(self, splitter: QSplitter, jobs: Jobs, module: str, widget: str) -> None:
+    def __init__(self, splitter: QSplitter, jobs: Jobs, module: str, widget: str, height: int = 220) -> None:
         """``widget``, in ``module``, has a ``show_report`` that takes a report or None."""
         super().__init__()
         self._splitter, self._jobs, self._module, self._widget = splitter, jobs, module, widget
+        self._height = height
         self.plots: Any = None
         self.caption = label(role="hint")
         self.caption.setMargin(4)
@@ -33,9 +33,9 @@ class DetailsPane(QWidget):
 
     def toggle(self) -> None:
         self.setVisible(self.isHidden())
-        self._splitter.setSizes([self._splitter.height() - _HEIGHT, _HEIGHT])
+        self._splitter.setSizes([max(self._splitter.height() - self._height, self._height), self._height])
 
-    def report(self, make: Callable[[], _Report], caption: Callable[[_Report], str]) -> None:
+    def report(self, make: Callable[[], _Report], caption: Callable[[_Report], str] | None = None) -> None:
         """Work a report out on a worker and show it, if the pane is open."""
 
         def work(_: Progress) -> tuple[ModuleType, _Report]:
@@ -47,7 +47,8 @@ class DetailsPane(QWidget):
                 self.plots = getattr(module, self._widget)()
                 self._layout.insertWidget(0, self.plots, 1)
             self.plots.show_report(report)
-            self.caption.setText(caption(report))
+            self.caption.setText(caption(report) if caption else "")
+            self.caption.setVisible(caption is not None)
 
         if not self.isHidden():
-            self._jobs.start("details", work, show)
+            self._jobs.start(self._widget, work, show)

@@ -72,11 +72,12 @@ class FlawOverlay(QObject):
 
         jobs.start("inspect", work, done, title="" if ready else "Looking for flaws")
 
-    def paint(self, painter: QPainter, view: Viewport) -> None:
+    def paint(self, painter: QPainter, view: Viewport, *, show_kept: bool) -> None:
         marks = self._marks.shapes
         if self.shown:
             self._marked.paint(painter, view, marks)
-            self._kept.paint(painter, view, [replace(mark, subtract=not mark.subtract) for mark in marks])
+            if show_kept or self.tints:  # Otherwise it would hide the result.
+                self._kept.paint(painter, view, [replace(mark, subtract=not mark.subtract) for mark in marks])
             painter.setTransform(view.transform, True)
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             for box, image in self.tints:

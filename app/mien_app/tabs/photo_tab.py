@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedLayout, QToolBar, 
 
 from mien.imaging import Photo, read_photo
 from mien.imaging.shapes import Polygon, covers_any_of
+from mien.project.export import Content, exported
 from mien_app.shell.actions import Handler
 from mien_app.shell.photo_export import ask_and_export
 from mien_app.shell.studio import Studio
@@ -43,6 +44,7 @@ class PhotoTab(Tab):
         self.brush_size = Slider("Brush size", "On screen: zoom in for finer work ([ and ])", (4, 200), 28, str)
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._pages = QStackedLayout(self)
+        self.setFocusProxy(self.canvas)
         self._shown_selection = self.selection.shapes
         outline = ShapeLayer()
         self.canvas.layers.append(lambda painter, view: outline.paint(painter, view, self.selection.shapes))
@@ -93,6 +95,7 @@ class PhotoTab(Tab):
             "export": self.when_open(self._export),
             "undo": Handler(self._undo, lambda: bool(session.document and session.document.undo_title)),
             "redo": Handler(self._redo, lambda: bool(session.document and session.document.redo_title)),
+            "to_mirror": self.when_open(partial(self._send, "Mirror")),
             "cancel": Handler(self._cancel),
             "select_none": Handler(self._select_none, lambda: bool(session.state.selection or session.state.marks)),
             "subtract": self.toggle(self.options, "subtract"),
@@ -146,6 +149,11 @@ class PhotoTab(Tab):
             self.canvas.show_pictures(*self.session.pictures, self.session.document.source.icc_profile)
             if self.isVisible():
                 self.come_to_front()
+
+    def _send(self, tab: str) -> None:
+        if document := self.session.document:
+            work = partial(exported, document.source, document.state.edits, Content.PHOTO)
+            self.studio.jobs.start("send", lambda _: work(), lambda photo: self.studio.send(tab, photo, document.name))
 
     def _export(self) -> None:
         if self.session.document:

@@ -57,7 +57,7 @@ class RetouchTab(PhotoTab):
         self._same_drag = False
         dabbed = ShapeLayer(wash(FLAW))
         self.canvas.layers[:0] = [
-            self.overlay.paint,
+            lambda painter, view: self.overlay.paint(painter, view, show_kept=self._is_using("keep")),
             lambda painter, view: dabbed.paint(painter, view, (*self._healing, *self.dabs.shapes)),
         ]
 

@@ -9,6 +9,7 @@ from mien.imaging.photo import Photo
 from mien.imaging.reading import READABLE_SUFFIXES
 from mien_app.shell.actions import Handler
 from mien_app.shell.studio import Studio
+from mien_app.widgets.controls import TAKES_KEYS
 
 
 class Tab(QWidget):
@@ -19,6 +20,7 @@ class Tab(QWidget):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
+        self.setProperty(TAKES_KEYS, True)
         self.studio = studio
         self.handlers: dict[str, Handler] = {}
 
@@ -30,5 +32,11 @@ class Tab(QWidget):
         """A picture was pasted, or sent from another tab."""
         raise NotImplementedError
 
+    def may_close(self) -> bool:
+        """Ask about any work of the tab's own that would be lost."""
+        return True
+
     def come_to_front(self) -> None:
         self.studio.actions.bring_to_front(self.handlers)
+        self.studio.status.facts.clear()
+        self.studio.status.hint("")

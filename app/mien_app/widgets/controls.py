@@ -5,7 +5,9 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
+    QApplication,
     QCheckBox,
+    QComboBox,
     QGridLayout,
     QHBoxLayout,
     QLabel,
@@ -20,6 +22,8 @@ from PySide6.QtWidgets import (
 
 from mien_app.widgets.theme import DIM, icon
 
+TAKES_KEYS = "takes_keys"
+"""The property of a widget that gets the focus when typing in it ends."""
 _PANEL_WIDTH = 264
 
 
@@ -40,12 +44,43 @@ def check_box(text: str, tip: str, *, checked: bool = False) -> QCheckBox:
     return box
 
 
+def finish_typing() -> None:
+    """Take the keys back from a number box, which would swallow Undo and the tools' letters."""
+    widget = QApplication.focusWidget()
+    if isinstance(widget, QSpinBox):
+        widget.clearFocus()
+        while (widget := widget.parentWidget()) is not None:
+            if widget.property(TAKES_KEYS):
+                widget.setFocus()
+                return
+
+
 def number_box(tip: str, limits: tuple[int, int], value: int, *, step: int = 1) -> QSpinBox:
     box = QSpinBox(minimum=limits[0], maximum=limits[1], singleStep=step)
     box.setValue(value)
     box.setToolTip(tip)
     box.setKeyboardTracking(False)
+    box.editingFinished.connect(finish_typing)
     return box
+
+
+def choice_box(tip: str, *items: str) -> QComboBox:
+    box = QComboBox()
+    box.addItems(items)
+    box.setToolTip(tip)
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    return box
+
+
+def beside(main: QWidget, panel: QWidget) -> QHBoxLayout:
+    """A tab's layout: what is worked on, and its settings."""
+    layout = QHBoxLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(0)
+    layout.addWidget(main, 1)
+    layout.addWidget(panel)
+    return layout
 
 
 def row(*widgets: QWidget) -> QWidget:

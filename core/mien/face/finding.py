@@ -44,13 +44,15 @@ def find_faces(pixels: Pixels, *, progress: Progress = silent) -> list[Face]:
     return faces_near(pixels, None, progress)
 
 
-def faces_near(pixels: Pixels, near: Box | None, progress: Progress = silent) -> list[Face]:
+def faces_near(
+    pixels: Pixels, near: Box | None, progress: Progress = silent, tilings: int = len(_TILINGS)
+) -> list[Face]:
     """As ``find_faces``, but quicker: small faces are sought only where they could hold the middle of ``near``."""
     check_pixels(pixels)
     pixels = to_8_bit(pixels)
     tried: list[Crop] = []
     faces: list[Face] = []
-    for index, share in enumerate(_TILINGS):
+    for index, share in enumerate(_TILINGS[:tilings]):
         if index and share * max(pixels.shape) < _SMALLEST_TILE:
             break
         for crop in _candidates(pixels, share, near):

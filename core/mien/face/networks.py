@@ -17,6 +17,8 @@ from mien_resources import FACE_MODEL
 DETECTOR_SIDE = 128
 MESH_SIDE = 256
 _CROP_PER_FACE = 1.5
+# The mean level of half a face, as a share of white, below which it is brightened.
+_DIM = 0.2
 
 
 class _Network:
@@ -63,8 +65,8 @@ class Crop:
     """Of the line from the picture's left eye to its right, in radians."""
 
     @staticmethod
-    def around(mesh: Points) -> "Crop":
-        angle = _angle_of(mesh[263] - mesh[33])
+    def around(mesh: Points, eye_corners: tuple[int, int] = (33, 263)) -> "Crop":
+        angle = _angle_of(mesh[eye_corners[1]] - mesh[eye_corners[0]])
         level = mesh[:, :2] @ _rotation(angle)
         low, high = level.min(axis=0), level.max(axis=0)
         x, y = _rotation(angle) @ (low + high) / 2
@@ -94,7 +96,8 @@ def detect(tile: Pixels, least_logit: float = 0.0) -> list[Crop]:
     """The faces in an 8-bit tile of at most ``DETECTOR_SIDE`` a side, likeliest first."""
     square = np.zeros((DETECTOR_SIDE, DETECTOR_SIDE, 3), np.float32)
     square[: tile.shape[0], : tile.shape[1]] = tile
-    rows, logits = _detector(square / 127.5 - 1)
+    white = np.clip(np.quantile(square[::4, ::4], 0.97) * 1.5, 16, 255)  # A dim picture is raised.
+    rows, logits = _detector(np.minimum(square * (2 / white), 2) - 1)
     rows, logits = rows.reshape(-1, 8, 2), logits.ravel()
     crops: list[Crop] = []
     for index in sorted(np.flatnonzero(logits > least_logit), key=lambda index: -logits[index]):
@@ -114,10 +117,23 @@ def view_of(pixels: Pixels, crop: Crop, side: int) -> tuple[Pixels, Floats]:
     return sampled(pixels, to_picture, (side, side)), to_picture
 
 
+def _well_lit(view: Pixels) -> Floats:
+    """From 0 to 1, with dim light raised and light from one side evened out. A well lit face is left as it is."""
+    levels = view * np.float32(1 / 255)
+    left, right = (sum(cv2.mean(levels[80:176, start : start + 48])) / 3 + 0.004 for start in (72, 136))
+    if min(left, right) > _DIM:
+        return levels
+    gains = np.maximum(_DIM / np.array([left, right]), 1)
+    gain = np.interp(np.arange(MESH_SIDE), (96, 160), gains).astype(np.float32)
+    # Gain raises the sensor's noise too.
+    quiet = cv2.GaussianBlur(levels, (0, 0), 0.3 + 0.12 * min(gains.max(), 10))
+    return np.asarray(np.minimum(quiet * gain[:, None], 1))
+
+
 def fit_mesh(pixels: Pixels, crop: Crop) -> tuple[Floats, float]:
     """The (478, 3) mesh of the face in a crop of 8-bit pixels, in pixels, and the logit that a face is there."""
     view, to_picture = view_of(pixels, crop, MESH_SIDE)
-    points, presence = _mesh(view * np.float32(1 / 255))
+    points, presence = _mesh(_well_lit(view))
     points = points.reshape(-1, 3)
     depth = points[:, 2] * crop.side / MESH_SIDE
     return np.column_stack([mapped(points[:, :2] - 0.5, to_picture), depth]), float(presence.item())

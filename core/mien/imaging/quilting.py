@@ -11,7 +11,6 @@ from mien.imaging.arrays import Floats, Integers, Mask
 from mien.imaging.compiled import kernel
 
 _SMALLEST_PATCH = 3
-_CANDIDATES = 12
 
 
 def quilt(
@@ -23,11 +22,12 @@ def quilt(
     search: float,
     reuse_penalty: float,
     rng: np.random.Generator,
+    candidates: int = 12,
 ) -> Floats | None:
     """A copy of (height, width, channels) ``texture`` with ``gap`` covered by patches that lie wholly in ``source``.
 
     Each patch is the best match among those within about ``search`` pixels of the nearest. Its error is raised by
-    the share ``reuse_penalty`` for each time that its pixels were copied before. The cuts run up to a third of a patch
+    the share ``reuse_penalty`` for each time that its pixels were copied before. The cuts run up to a patch
     outside the gap. Patches shrink until some fit in ``source``; if none does, the result is None.
     """
     patch = min(patch, *gap.shape)
@@ -43,7 +43,18 @@ def quilt(
     result = original.copy()
     offsets = (rng.uniform(-1, 1, (4096, 2)) * search).round().astype(np.int64)
     trusted = np.ascontiguousarray(source & ~gap)
-    _lay_patches(original, result, gap.copy(), trusted, nearest, np.flatnonzero(corners), offsets, patch, reuse_penalty)
+    _lay_patches(
+        original,
+        result,
+        gap.copy(),
+        trusted,
+        nearest,
+        np.flatnonzero(corners),
+        offsets,
+        patch,
+        reuse_penalty,
+        candidates,
+    )
     return result
 
 
@@ -65,6 +76,7 @@ def _lay_patches(
     offsets: Integers,
     patch: int,
     reuse_penalty: float,
+    candidates: int,
 ) -> None:
     height, width, channels = result.shape
     overlap = max(patch // 3, 1)
@@ -80,7 +92,7 @@ def _lay_patches(
             top, left = min(max(row - overlap, 0), height - patch), min(max(column - overlap, 0), width - patch)
             centre = corners[nearest[top, left] - 1]
             best, least = centre, 1e30
-            for _ in range(_CANDIDATES):
+            for _ in range(candidates):
                 draw = (draw + 1) % len(offsets)
                 y = min(max(centre // width + offsets[draw, 0], 0), height - 1)
                 x = min(max(centre % width + offsets[draw, 1], 0), width - 1)

@@ -12,10 +12,12 @@ from mien.imaging.arrays import Floats, Mask, Pixels
 from mien.imaging.box import Box
 from mien.imaging.colour import brightness, redness, to_log, yellowness
 from mien.imaging.planes import blurred, depth_inside, grown, ramp, resized, resized_mask, scaled_shape, weighted_mean
+from mien.retouch.strays import strays, usual_skin
 
 # In pupil distances: the skin round a selection that is looked at, and the length over which a crease fades out.
 CONTEXT = 0.15
 _FADE = 0.05
+_FOUND_FADE = 0.13
 # Areas are planned on a grid with this many pixels to the pupil distance.
 _PLAN_UNIT = 128
 _SMILE_FOLD_SHARE = 0.45
@@ -81,19 +83,38 @@ def plan_area(
     by_hand = np.zeros(shape, bool) if drawn is None else resized_mask(drawn[box.slices], shape, cover=0.2)
     by_hand_share = blurred(by_hand.astype(np.float32), 0.02 * unit)
 
-    spared = np.zeros(shape, bool)
+    small = resized(pixels[box.slices], shape)
+    spared, known_skin, features = (np.zeros(shape, bool) for _ in range(3))
     line_share, fold_share = np.ones(shape, np.float32), np.ones(shape, np.float32)
     for face in faces:
-        spared |= face.frame.restored(face.features | face.covered, box, shape) > 0.5
+        spared |= face.frame.restored(face.features | face.covered | _edge_and_ears(face), box, shape) > 0.5
+        known_skin |= face.frame.restored(face.bare, box, shape) > 0.5
+        features |= face.frame.restored(face.features, box, shape) > 0.5
         for share, (always, unless_drawn) in zip((line_share, fold_share), _restraint(face), strict=True):
             share *= 1 - face.frame.restored(always, box, shape)
             share *= 1 - face.frame.restored(unless_drawn, box, shape) * (1 - by_hand_share)
 
-    skin = (chosen | skin_like(resized(pixels[box.slices], shape), chosen & ~spared, unit)) & ~spared
+    if (by_hand & ~known_skin & ~spared).any():
+        usual = usual_skin(small, known_skin) if known_skin.sum() > 0.05 * unit**2 else None
+        spared |= strays(small, chosen & ~spared, usual, unit) & ~known_skin
+
+    skin = (chosen | skin_like(small, chosen & ~spared, unit)) & ~spared
     depth = depth_inside(chosen)
     fade = ramp(depth, 0.5, max(min(_FADE * unit, 0.6 * float(depth.max())), 1.0))
     fade *= ramp(depth_inside(~spared), 0.5, max(0.02 * unit, 1.0))
+    # Where found skin ends, nobody chose the edge, and a crease that runs on must not come back as a stub.
+    gentle = ramp(depth_inside(chosen | grown(features, 2)), 0, _FOUND_FADE * unit)
+    line_share *= gentle + (1 - gentle) * by_hand_share
     return SkinArea(box, pupil_distance, selected, skin, fade, line_share, fold_share)
+
+
+def _edge_and_ears(face: FaceSkin) -> Mask:
+    """Lines and folds that are the shape of the head."""
+    frame = face.frame
+    rows = np.indices(frame.shape)[0]
+    beside = (rows > frame.points[[162, 389], 1].mean() - 0.1 * frame.unit) & (rows < frame.points[[58, 288], 1].mean())
+    ears = beside & frame.hull(anatomy.OUTLINE, 0.4) & ~frame.hull(anatomy.OUTLINE)
+    return np.asarray((ears | frame.path(anatomy.OUTLINE, 0.04) & (rows > frame.points[168, 1])) & ~face.bare)
 
 
 def _restraint(face: FaceSkin) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
@@ -109,9 +130,12 @@ def _restraint(face: FaceSkin) -> tuple[tuple[Floats, Floats], tuple[Floats, Flo
     shape_of_face = (frame.hull(anatomy.NOSE, 0.03), frame.hull(anatomy.PHILTRUM, 0.05), rim)
     expression = soft(*(frame.hull(fold, 0.02) for fold in anatomy.SMILE_FOLDS), frame.path(anatomy.CHIN_FOLD, 0.1))
     expression = np.maximum(expression, 0.7 * soft(frame.hull(anatomy.LOWER_FACE)))
-    lines = np.maximum((1 - _SMILE_FOLD_SHARE) * expression, 0.8 * soft(*shape_of_face))
+    lines = np.maximum(
+        (1 - _SMILE_FOLD_SHARE) * expression, 0.8 * soft(*shape_of_face, frame.hull(anatomy.UPPER_LIP, 0.04))
+    )
     folds = soft(*shape_of_face, grown(face.features, 0.05 * frame.unit))
-    return (np.zeros_like(lines), lines), (folds, soft(outline & below_brows))
+    jaw = soft(rim & (np.indices(frame.shape)[0] > frame.points[[93, 323], 1].mean()))
+    return (0.85 * jaw, lines), (folds, soft(outline & below_brows))
 
 
 def skin_like(pixels: Pixels, skin: Mask, unit: float) -> Mask:

@@ -240,3 +240,24 @@ def test_a_wide_gamut_photo_is_shown_in_the_screens_colours(user, tmp_path):
     user.drop(tmp_path / "a.png")
     centre = user.on_canvas((25, 25))
     assert user.seen()[centre.y(), centre.x()] == pytest.approx((200, 121, 99), abs=2)
+
+
+def test_what_is_kept_stays_kept_for_the_next_remove(user, swatch, tmp_path):
+    user.keys("K")
+    user.click((60, 50))
+    user.keys("P")
+    for _ in range(2):
+        select(user)
+        remove(user)
+    np.testing.assert_array_equal(result(user, tmp_path)[47:54, 57:64], FLAWED[47:54, 57:64])
+
+
+def test_a_number_box_hands_the_keys_back(user, swatch):
+    user.tab.panel.seed.parentWidget().parentWidget().show()
+    user.tab.panel.seed.setFocus()
+    user.keys("Return")
+    assert user.tab.canvas.hasFocus()
+
+
+def test_an_ending_that_cannot_be_written_is_refused(user, swatch, tmp_path):
+    assert "cannot be exported as .heic" in user.export(tmp_path / "a.heic")

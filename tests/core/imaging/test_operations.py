@@ -45,7 +45,7 @@ def test_quilting_continues_stripes_and_copies_only_from_the_source():
     stripes = np.tile(np.arange(60) % 4, (60, 1))[..., None].astype(np.float32)
     gap = np.pad(np.ones((14, 14), bool), 23)
     damaged = np.where(gap[..., None], 99, stripes)
-    result = quilt(damaged, gap, ~gap, patch=9, search=20, reuse_penalty=0, rng=np.random.default_rng(0))
+    result = quilt(damaged, gap, ~gap, patch=9, search=20, reuse_penalty=0, candidates=40, rng=np.random.default_rng(0))
     np.testing.assert_array_equal(result, stripes)
 
 

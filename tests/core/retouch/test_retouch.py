@@ -155,3 +155,14 @@ def test_progress_can_cancel():
 
     with pytest.raises(CancelledError):
         retouch(planted(skin(), crease()), ALL, progress=cancel_half_way)
+
+
+def test_hair_and_backdrop_inside_a_selection_are_not_painted_over():
+    clean, rng = skin(), np.random.default_rng(0)
+    clean[:, 215:] = np.exp(0.35 * rng.standard_normal((1, 45, 1))) * (90, 65, 45)
+    clean[:30, :215] = (235, 238, 240)
+    flawed = planted(clean, crease(half=50))
+    result = retouched(flawed)
+    np.testing.assert_array_equal(result[:, 215:], flawed[:, 215:])
+    np.testing.assert_array_equal(result[:31], flawed[:31])
+    assert share_removed(clean, flawed, result, crease(half=50)) > 0.85

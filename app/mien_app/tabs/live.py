@@ -1,0 +1,106 @@
+"""Runs capture and tracking on workers, and hands the interface the newest result only."""
+
+import collections
+import contextlib
+import time
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from mien.face import anatomy
+from mien.imaging.arrays import Pixels, Points
+from mien.mirror.camera import Source, freshest
+from mien.mirror.performer import Likeness, Performer
+from mien.mirror.take import Moment, Take
+from mien.mirror.tracking import Recording
+from mien.progress import Progress
+from mien_app.shell.jobs import Jobs
+
+_CHANNEL = "live"
+_RECENT_FRAMES = 180
+
+
+class Glimpse(NamedTuple):
+    pixels: Pixels
+    points: Points | None
+    moment: Moment
+    arrived: float
+    """The ``perf_counter`` at which the frame was captured."""
+
+
+class Live(QObject):
+    glimpsed = Signal(object)
+    recorded = Signal(object)
+    ended = Signal(str)
+    """With the reason, if something went wrong."""
+    _ready = Signal()
+
+    def __init__(self, jobs: Jobs) -> None:
+        super().__init__(jobs)
+        self.performer = Performer()
+        self.recent: collections.deque[Moment] = collections.deque(maxlen=_RECENT_FRAMES)
+        self._jobs = jobs
+        self._newest: collections.deque[Glimpse] = collections.deque(maxlen=1)
+        self._moments: list[Moment] | None = None
+        self._ready.connect(self._deliver)
+
+    @property
+    def is_on(self) -> bool:
+        return self._jobs.is_busy(_CHANNEL)
+
+    @property
+    def is_recording(self) -> bool:
+        return self._moments is not None
+
+    @property
+    def likeness(self) -> Likeness | None:
+        return self.performer.likeness
+
+    def start(self, source: Source, name: str, tracker: str) -> None:
+        performer = self.performer = Performer(tracker)
+        recent = self.recent = collections.deque(maxlen=_RECENT_FRAMES)
+
+        def work(progress: Progress) -> None:
+            Performer.warm_up()
+            with contextlib.closing(freshest(source, name, progress)) as frames:
+                for frame, arrived in frames:
+                    moment, sighting = performer.see(frame), performer.sighting
+                    progress(0)
+                    recent.append(moment)
+                    if (moments := self._moments) is not None:
+                        moments.append(moment)
+                    self._newest.append(
+                        Glimpse(frame.pixels, sighting.at(*anatomy.IBUG)[:, :2] if sighting else None, moment, arrived)
+                    )
+                    self._ready.emit()
+
+        self._jobs.start(_CHANNEL, work, lambda _: self._end(""), failed=self._end)
+
+    def stop(self) -> None:
+        self._jobs.cancel(_CHANNEL)
+        self._end("")
+
+    def begin_take(self) -> None:
+        self._moments = []
+
+    def end_take(self) -> None:
+        """Emits ``recorded``, with None if no face was in it."""
+        moments, self._moments = self._moments, None
+        if moments is not None:
+            moments, likeness = moments.copy(), self.likeness
+            has_face = any(moment.found for moment in moments)
+            self.recorded.emit(Recording(Take.of(moments), likeness) if has_face and likeness else None)
+
+    def rates(self, glimpse: Glimpse) -> str:
+        times = [moment.time for moment in self.recent.copy()][-30:]
+        rate = (len(times) - 1) / (times[-1] - times[0]) if len(times) > 1 and times[-1] > times[0] else 0
+        return f"  {rate:.0f} frames a second   {1000 * (time.perf_counter() - glimpse.arrived):.0f} ms latency  "
+
+    def _deliver(self) -> None:
+        if self._newest and self.is_on:
+            self.glimpsed.emit(self._newest.pop())
+
+    def _end(self, problem: str) -> None:
+        self._newest.clear()
+        self.end_take()
+        self.ended.emit(problem)

@@ -1,0 +1,257 @@
+"""The Mirror tab."""
+
+import time
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QSplitter, QStackedWidget
+
+from mien.edits.edit import rendered
+from mien.imaging import Photo, read_photo
+from mien.imaging.arrays import Pixels
+from mien.imaging.clips import CLIP_SUFFIXES
+from mien.imaging.reading import READABLE_SUFFIXES
+from mien.mirror.camera import camera_frames, played_frames
+from mien.mirror.export import export_take
+from mien.mirror.take import AT_REST, Moment, Take
+from mien.mirror.tracking import Recording
+from mien_app.shell.actions import Handler
+from mien_app.shell.dialogs import ask_for_files, confirm
+from mien_app.shell.export_dialog import Choice, ExportDialog, Offer
+from mien_app.shell.studio import Studio
+from mien_app.tabs.details import DetailsPane
+from mien_app.tabs.live import Glimpse, Live
+from mien_app.tabs.mirror_panel import CHOOSE, LIVE_FACE, PHOTO, PORTRAIT, MirrorPanel
+from mien_app.tabs.model_pane import ModelPane
+from mien_app.tabs.tab import Tab
+from mien_app.widgets.controls import ActionButton, beside, column
+from mien_app.widgets.timeline import Timeline
+from mien_app.widgets.video_view import VideoView
+from mien_app.widgets.welcome import Welcome
+from mien_resources import SAMPLE_CLIP
+
+_FORMATS = (
+    Choice("glTF", (".glb",), "For Blender: the model, its texture, and the action units as shape keys."),
+    Choice("MP4", (".mp4",), "A video of the model."),
+    Choice("GIF", (".gif",), "A small looping picture of the model."),
+    Choice("CSV", (".csv",), "The pose and the action units of every frame."),
+)
+_SECONDS_BETWEEN_PLOTS = 0.1
+
+
+def _pixels_of(path: Path) -> Pixels:
+    return read_photo(path).pixels
+
+
+class MirrorTab(Tab):
+    title = "Mirror"
+    icon_name = "webcam"
+    suffixes = (*CLIP_SUFFIXES, *READABLE_SUFFIXES)
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self.live, self.panel, self.model = Live(studio.jobs), MirrorPanel(studio.actions), ModelPane(studio.jobs)
+        self.video, self.timeline, self._screen = VideoView(), Timeline(trims=True), QStackedWidget()
+        self.recording: Recording | None = None
+        self._unexported, self._plotted, self._face_choice = False, 0.0, LIVE_FACE
+        self._lay_out()
+        live, panel = self.live, self.panel
+        self.handlers = {
+            "sample": Handler(lambda: self.take_files([SAMPLE_CLIP])),
+            "start": Handler(lambda: live.stop() if live.is_on else self._start()),
+            "record": Handler(self._record, checked=lambda: live.is_recording),
+            "neutral": Handler(lambda: live.performer.set_neutral(), lambda: live.is_on),
+            "play": Handler(self.timeline.toggle, self.timeline.isVisible),
+            "export": Handler(self._export, lambda: self.recording is not None),
+            "details": Handler(self.curves.toggle, checked=lambda: not self.curves.isHidden()),
+            "zoom_in": Handler(partial(self.model.magnify, 1.25)),
+            "zoom_out": Handler(partial(self.model.magnify, 0.8)),
+            "fit": Handler(self.model.go_back),
+        }
+        live.glimpsed.connect(self._show_glimpse)
+        live.recorded.connect(self._keep)
+        live.ended.connect(self._ended)
+        panel.source.activated.connect(self._source_chosen)
+        panel.face.activated.connect(self._face_chosen)
+        panel.posed.connect(self._pose_by_hand)
+        self.timeline.moved.connect(self._show_take_at)
+        self.model.portrait_changed.connect(lambda: setattr(self, "_face_choice", panel.face.currentIndex()))
+        for signal in (panel.look.currentIndexChanged, panel.mirrored.toggled, self.model.portrait_changed):
+            signal.connect(self._refresh)
+
+    def _lay_out(self) -> None:
+        invitation = "Pick a camera and click Start,\nor drop a video here.\nDrop a portrait to put it on the model."
+        self._screen.addWidget(
+            Welcome("webcam", "Be the face", invitation, ActionButton(self.studio.actions["sample"]))
+        )
+        self._screen.addWidget(self.video)
+        views, stack = QSplitter(childrenCollapsible=False), QSplitter(Qt.Orientation.Vertical)
+        for view in (self._screen, self.model):
+            view.setMinimumWidth(200)
+            views.addWidget(view)
+        views.setSizes([1000, 1000])
+        stack.addWidget(views)
+        self.curves = DetailsPane(stack, self.studio.jobs, "mien_app.widgets.action_curves", "ActionCurves", 140)
+        self.curves.toggle()
+        self.timeline.hide()
+        self.setLayout(beside(column(stack, self.timeline, spacing=0), self.panel))
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+
+    def come_to_front(self) -> None:
+        super().come_to_front()
+        self.studio.status.hint("Drag the model to orbit it. The wheel zooms, and a double click goes back.")
+        self.model.prepare()
+        self.panel.list_sources()
+        self.curves.report(lambda: self.recording and self.recording.take)
+        self.setFocus()
+
+    def take_files(self, paths: Sequence[Path]) -> None:
+        for path in paths[:2]:
+            if path.suffix.lower() in set(READABLE_SUFFIXES) - set(CLIP_SUFFIXES):
+                self.panel.face.setCurrentIndex(PORTRAIT)
+                self.model.wear_portrait(partial(_pixels_of, path), path.name, self._face_refused)
+            else:
+                self.panel.list_sources(path)
+                self._start()
+
+    def take_photo(self, photo: Photo, name: str) -> None:
+        self.panel.face.setCurrentIndex(PORTRAIT)
+        self.model.wear_portrait(lambda: photo.pixels, name, self._face_refused)
+
+    def may_close(self) -> bool:
+        at_risk = self._unexported or self.live.is_recording
+        return not at_risk or confirm(self, "Your take has not been exported. Discard it?", "Discard")
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space:
+            self.studio.actions["play"].trigger()
+
+    def _start(self) -> None:
+        self.live.end_take()
+        source, tracker = self.panel.source.currentData(), self.panel.tracker_name
+        if isinstance(source, Path):
+            self.live.start(partial(played_frames, source), source.name, tracker)
+        else:
+            self.live.start(partial(camera_frames, source), f"camera {source}", tracker)
+        self._refresh()
+
+    def _record(self) -> None:
+        if self.live.is_recording:
+            self.live.stop()
+        elif self.may_close():
+            if not self.live.is_on:
+                self._start()
+            self.live.begin_take()
+
+    def _keep(self, recording: Recording | None) -> None:
+        if recording is None:
+            self.studio.status.warn("no face was seen, so nothing was recorded")
+            return
+        self.recording, self._unexported = recording, True
+        self.timeline.seconds = max(recording.take.times[-1], 1e-3)
+        self.timeline.bar.start, self.timeline.bar.end = 0, 1
+
+    def _ended(self, problem: str) -> None:
+        if not problem and self.video.pixels is not None and self.live.likeness is None:
+            self.studio.status.warn("no face was found")
+        self.video.pixels = self.model.scene.backdrop = None
+        self.studio.status.facts.clear()
+        self._refresh()
+        if self.recording:
+            self.curves.report(lambda: self.recording and self.recording.take)
+            self.timeline.go_to(0)
+        if problem:
+            self.studio.complain(problem + (". The take so far is kept" if self._unexported else ""))
+
+    def _refresh(self) -> None:
+        is_on, panel = self.live.is_on, self.panel
+        panel.start.setText("Stop" if is_on else "Start")
+        for control in (panel.tracker, panel.by_hand):
+            control.setDisabled(is_on)
+        self._screen.setCurrentIndex(int(is_on))
+        self._screen.setVisible(is_on or self.recording is None)
+        self.timeline.setVisible(self.recording is not None and not is_on)
+        self.video.mirrored = self.model.scene.mirrored = panel.mirrored.isChecked()
+        tracked = self.recording.likeness if self.recording and not is_on else self.live.likeness
+        self.model.dress(tracked, panel.style_name)
+        self.studio.actions.refresh()
+
+    def _show_glimpse(self, glimpse: Glimpse) -> None:
+        performer, video, scene = self.live.performer, self.video, self.model.scene
+        video.pixels, video.points = glimpse.pixels, glimpse.points
+        notices = (
+            (performer.is_calibrating and glimpse.moment.found, "Hold a neutral face…"),
+            (not glimpse.moment.found, "Face lost. Looking for it…" if performer.rig else "Looking for a face…"),
+            (self.live.is_recording, "● Recording"),
+        )
+        video.notice = "   ".join(text for shown, text in notices if shown)
+        video.update()
+        scene.moment, scene.backdrop = glimpse.moment, glimpse.pixels if self.panel.over_video.isChecked() else None
+        scene.home = Moment.of(0, performer.rig.at_rest).pose if performer.rig else AT_REST.pose
+        self.model.dress(performer.likeness, self.panel.style_name)
+        if self.isVisible() and time.monotonic() - self._plotted > _SECONDS_BETWEEN_PLOTS:
+            self._plotted = time.monotonic()
+            self.studio.status.facts.setText(self.live.rates(glimpse))
+            if self.curves.plots:
+                self.curves.plots.show_report(Take.of(self.live.recent.copy()))
+
+    def _show_take_at(self, place: float) -> None:
+        if self.recording:
+            take, seconds = self.recording.take, place * self.timeline.seconds
+            self.model.scene.moment, self.model.scene.home = take[take.index_at(seconds)], take.home
+            self.timeline.reading.setText(f"{seconds:.2f} of {self.timeline.seconds:.2f} s")
+            self.model.redraw()
+            if self.curves.plots:
+                self.curves.plots.playhead.setPos(seconds)
+
+    def _pose_by_hand(self) -> None:
+        self.timeline.pause()
+        self.model.scene.moment, self.model.scene.home = self.panel.pose_by_hand, AT_REST.pose
+        self.model.redraw()
+
+    def _source_chosen(self) -> None:
+        if self.panel.source.currentData() == CHOOSE:
+            self.panel.list_sources()
+            self._ask_for("a video", CLIP_SUFFIXES)
+        elif self.live.is_on:
+            self._start()
+
+    def _face_chosen(self, choice: int) -> None:
+        document = self.studio.session.document
+        if choice == LIVE_FACE:
+            self.model.portrait = None
+            self.model.portrait_changed.emit()
+        elif choice == PHOTO and document:
+            load = partial(rendered, document.source.pixels, document.state.edits)
+            self.model.wear_portrait(load, document.name, self._face_refused)
+        elif choice == PHOTO:
+            self._face_refused("no photo is open in Retouch")
+        else:
+            self.panel.face.setCurrentIndex(self._face_choice)
+            self._ask_for("a portrait", READABLE_SUFFIXES)
+
+    def _face_refused(self, problem: str) -> None:
+        self.panel.face.setCurrentIndex(self._face_choice)
+        self.studio.complain(problem)
+
+    def _ask_for(self, what: str, suffixes: tuple[str, ...]) -> None:
+        self.take_files(ask_for_files(self, f"Choose {what}", suffixes)[:1])
+
+    def _export(self) -> None:
+        if not (recording := self.recording):
+            return
+        take, bar, source = recording.take, self.timeline.bar, self.panel.source.currentData()
+        take = take.trimmed(*(take.index_at(place * self.timeline.seconds) for place in (bar.start, bar.end)))
+
+        def export(_: int, path: Path, __: int) -> None:
+            work = partial(
+                export_take, take, path, self.model.portrait or recording.likeness, self.panel.style_name, None
+            )
+            self.studio.export(path, work, lambda: setattr(self, "_unexported", self.recording is not recording))
+
+        offers = [Offer(f"The take: {len(take)} frames", "", _FORMATS)]
+        originals = [source] if isinstance(source, Path) else []
+        ExportDialog(self, offers, self.studio.export_folder(None) / "take.glb", originals, export).open()

@@ -1,0 +1,102 @@
+"""The Mirror's model: the view that draws it, and the face that it wears."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import QStackedLayout, QWidget
+
+from mien.imaging.arrays import Pixels
+from mien.mirror.export import puppet_for
+from mien.mirror.performer import Likeness
+from mien.mirror.puppet import Puppet, likeness_of
+from mien_app.shell.jobs import Jobs
+from mien_app.widgets.scene import Scene
+from mien_app.widgets.software_view import SoftwareView
+
+
+class ModelPane(QWidget):
+    portrait_changed = Signal()
+
+    def __init__(self, jobs: Jobs) -> None:
+        super().__init__()
+        self.scene = Scene()
+        self.view: QWidget | None = None
+        self.portrait: Likeness | None = None
+        """Worn instead of the tracked face."""
+        self._jobs = jobs
+        self._dressed: tuple[Likeness | None, bool] = None, False
+        self._layout = QStackedLayout(self)
+        self._pointer = QPointF()
+        self.setCursor(Qt.CursorShape.OpenHandCursor)
+
+    def prepare(self) -> None:
+        """Make the view. This waits until the tab is first shown, so that the other tabs never depend on OpenGL."""
+        if self.view is None:
+            from mien_app.widgets import gl_view
+
+            if gl_view.has_opengl():
+                # With a window of its own, the rest of the interface is not recreated and drawn through OpenGL too.
+                self.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
+                self.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
+                view = gl_view.GLView(self.scene)
+                view.broke.connect(self._fall_back, Qt.ConnectionType.QueuedConnection)
+                self._show(view)
+            else:
+                self._fall_back()
+
+    def redraw(self) -> None:
+        if self.view:
+            self.view.update()
+
+    def dress(self, tracked: Likeness | None, style: str) -> None:
+        self.scene.wireframe = style == "wireframe"
+        wanted = self.portrait or tracked, style == "textured"
+        if wanted != self._dressed:
+            self._dressed = wanted
+            self._jobs.start("puppet", lambda _: puppet_for(wanted[0], style), self._wear)
+        self.redraw()
+
+    def wear_portrait(self, load: Callable[[], Pixels], name: str, failed: Callable[[str], None]) -> None:
+        def done(likeness: Likeness) -> None:
+            self.portrait = likeness
+            self.portrait_changed.emit()
+
+        def explain(problem: str) -> None:
+            failed(problem if name in problem else f"{name}: {problem}")
+
+        self._jobs.start("portrait", lambda _: likeness_of(load()), done, title="Finding the face", failed=explain)
+
+    def magnify(self, factor: float) -> None:
+        self.scene.zoom = min(max(self.scene.zoom * factor, 0.3), 6)
+        self.redraw()
+
+    def go_back(self) -> None:
+        self.scene.orbit, self.scene.zoom = (0, 0), 1
+        self.redraw()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.magnify(1.15 ** (event.angleDelta().y() / 120))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pointer = event.position()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._pointer = event.position()
+        self.go_back()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        step, self._pointer = event.position() - self._pointer, event.position()
+        self.scene.turn(step.x(), step.y())
+        self.redraw()
+
+    def _wear(self, puppet: Puppet) -> None:
+        self.scene.puppet = puppet
+        self.redraw()
+
+    def _fall_back(self) -> None:
+        self._show(SoftwareView(self.scene))
+
+    def _show(self, view: QWidget) -> None:
+        self.view = view
+        self._layout.setCurrentIndex(self._layout.addWidget(view))

@@ -1,0 +1,51 @@
+"""What the model's view shows, whichever way it is drawn."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
+
+from mien.imaging.arrays import Floats, Pixels
+from mien.mirror.puppet import Puppet, plain_puppet
+from mien.mirror.staging import in_picture, on_stage
+from mien.mirror.take import AT_REST, Moment
+
+_DEGREES_PER_PIXEL = 0.35
+_MOST_ORBIT = 80
+
+
+def letterboxed(picture: tuple[int, ...], size: tuple[int, int]) -> QRectF:
+    """Where a picture of this shape lies when it is fitted into a view of this width and height."""
+    fitted = QSizeF(picture[1], picture[0]).scaled(QSizeF(*size), Qt.AspectRatioMode.KeepAspectRatio)
+    return QRectF(QPointF((size[0] - fitted.width()) / 2, (size[1] - fitted.height()) / 2), fitted)
+
+
+@dataclass
+class Scene:
+    puppet: Puppet = field(default_factory=plain_puppet)
+    moment: Moment = field(default_factory=lambda: AT_REST)
+    home: Floats = field(default_factory=lambda: AT_REST.pose)
+    wireframe: bool = False
+    mirrored: bool = True
+    backdrop: Pixels | None = None
+    """The tracked frame, if the model is to lie over it."""
+    orbit: tuple[float, float] = (0.0, 0.0)
+    zoom: float = 1.0
+
+    @property
+    def shows_puppet(self) -> bool:
+        return self.backdrop is None or self.moment.found
+
+    def placing(self, size: tuple[int, int]) -> Floats:
+        """Unmirrored: the views flip their whole picture, light and all."""
+        if self.backdrop is None:
+            return on_stage(self.moment.pose, self.home, size, self.orbit, self.zoom)
+        place = letterboxed(self.backdrop.shape, size)
+        placing: Floats = in_picture(self.moment.pose) * place.width() / self.backdrop.shape[1]
+        placing[:2, 3] += place.left(), place.top()
+        return placing
+
+    def turn(self, right: float, down: float) -> None:
+        """Orbit by a drag of this many pixels."""
+        step = _DEGREES_PER_PIXEL * np.array([-right if self.mirrored else right, -down])
+        self.orbit = tuple(np.clip(self.orbit + step, -_MOST_ORBIT, _MOST_ORBIT))

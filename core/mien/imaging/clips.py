@@ -1,0 +1,87 @@
+"""Reads video, upright and with each frame's own time."""
+
+import contextlib
+import os
+from collections.abc import Generator, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import av
+import cv2
+import numpy as np
+from av.container import InputContainer
+from av.video.reformatter import Colorspace
+
+from mien.errors import MienError
+from mien.imaging.arrays import Pixels
+
+CLIP_SUFFIXES = (".mp4", ".mov", ".m4v", ".mkv", ".webm", ".avi", ".gif")
+_USUAL_RATE = 30
+_MATRICES = {1: Colorspace.ITU709}
+
+
+class Frame(NamedTuple):
+    pixels: Pixels
+    """8-bit RGB."""
+    time: float
+    """Seconds since the first frame."""
+
+
+class Clip:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        """Raises ``MienError`` at once if the file is no video."""
+        self.path = Path(path)
+        with self._opened() as container:
+            self.duration = (container.duration or 0) / av.time_base
+
+    def frames(self) -> Generator[Frame, None, None]:
+        """Raises ``MienError`` on reaching damage, after the frames before it."""
+        with self._opened() as container:
+            stream = container.streams.video[0]
+            step, stretch = 1 / float(stream.average_rate or _USUAL_RATE), float(stream.sample_aspect_ratio or 1)
+            promised = float(stream.duration * stream.time_base) if stream.duration and stream.time_base else 0
+            start, time, count = None, -step, 0
+            try:
+                for frame in container.decode(stream):
+                    if start is None:
+                        start = frame.time or 0
+                    stamped = frame.pts is not None and frame.time - start > time
+                    time, count = frame.time - start if stamped else time + step, count + 1
+                    yield Frame(_upright(frame, stretch), time)
+            except av.FFmpegError:
+                raise MienError(f"{self.path}: the clip is damaged after {max(time, 0):.1f} s") from None
+            if not count or (count < stream.frames and time + 0.5 < 0.95 * promised and self._is_indexed(container)):
+                raise MienError(f"{self.path}: the clip is cut short after {max(time, 0):.1f} s")
+
+    @staticmethod
+    def _is_indexed(container: InputContainer) -> bool:
+        """Whether the header's count of frames can be believed."""
+        return "mp4" in container.format.name
+
+    @contextlib.contextmanager
+    def _opened(self) -> Iterator[InputContainer]:
+        try:
+            # FFmpeg gets an open file, not a name, which it might take for a URL; nor may a playlist lead it to one.
+            stream = self.path.open("rb")
+        except FileNotFoundError:
+            raise MienError(f"{self.path}: there is no such file") from None
+        except OSError as error:
+            raise MienError(f"{self.path}: cannot be read ({error.strerror})") from None
+        with stream:
+            if not stream.peek(1):
+                raise MienError(f"{self.path}: the file is empty")
+            try:
+                container = av.open(stream, "r", options={"protocol_whitelist": "none"}, metadata_errors="ignore")
+            except (av.FFmpegError, OSError):
+                raise MienError(f"{self.path}: not a video, or one that is damaged or cut short") from None
+            with container:
+                if not container.streams.video:
+                    raise MienError(f"{self.path}: the file holds no video")
+                yield container
+
+
+def _upright(frame: av.VideoFrame, stretch: float) -> Pixels:
+    pixels: Pixels = frame.to_ndarray(format="rgb24", src_colorspace=_MATRICES.get(frame.colorspace))
+    if abs(stretch - 1) > 0.01:
+        pixels = cv2.resize(pixels, None, fx=stretch, fy=1)
+    return np.ascontiguousarray(np.rot90(pixels, round(frame.rotation / 90)))

@@ -1,0 +1,109 @@
+"""Writes a take as binary glTF 2.0: the puppet, a morph target for each action unit, and one animation."""
+
+import io
+import json
+import struct
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from mien.imaging.arrays import Floats
+from mien.imaging.atomic import replacing
+from mien.mirror.candide import ACTION_UNITS
+from mien.mirror.puppet import Puppet
+from mien.mirror.take import Take
+
+# Candide's pupils are 0.608 apart, and a person's 63 mm.
+_METRES = 0.063 / 0.608
+_VERTICES, _INDICES = 34962, 34963
+_FLOAT, _UNSIGNED_SHORT = 5126, 5123
+
+
+class _Buffer:
+    def __init__(self) -> None:
+        self.content = bytearray()
+        self.views: list[dict[str, int]] = []
+        self.accessors: list[dict[str, Any]] = []
+
+    def view(self, content: bytes, target: int | None = None) -> int:
+        place = {"buffer": 0, "byteOffset": len(self.content), "byteLength": len(content)}
+        self.views.append(place | ({"target": target} if target else {}))
+        self.content += content + bytes(-len(content) % 4)
+        return len(self.views) - 1
+
+    def accessor(self, values: Floats, target: int | None = None) -> int:
+        rows = values.astype("<u2" if target == _INDICES else "<f4").reshape(len(values), -1)
+        self.accessors.append(
+            {
+                "bufferView": self.view(rows.tobytes(), target),
+                "componentType": _UNSIGNED_SHORT if target == _INDICES else _FLOAT,
+                "count": len(rows),
+                "type": "SCALAR" if rows.shape[1] == 1 else f"VEC{rows.shape[1]}",
+                "min": rows.min(axis=0).tolist(),
+                "max": rows.max(axis=0).tolist(),
+            }
+        )
+        return len(self.accessors) - 1
+
+
+def write_glb(take: Take, puppet: Puppet, path: Path) -> None:
+    buffer, picture = _Buffer(), io.BytesIO()
+    Image.fromarray(puppet.texture).save(picture, "PNG")
+    primitive = {
+        "attributes": {
+            "POSITION": buffer.accessor(puppet.vertices * _METRES, _VERTICES),
+            "TEXCOORD_0": buffer.accessor(puppet.uv, _VERTICES),
+        },
+        "indices": buffer.accessor(puppet.triangles.ravel(), _INDICES),
+        "targets": [{"POSITION": buffer.accessor(unit * _METRES, _VERTICES)} for unit in puppet.actions],
+        "material": 0,
+    }
+    shift = (take.poses[:, 3:5] - take.home[3:5]) * (1, -1) / take.poses[:, 5:] * _METRES
+    # A face that looks larger has come closer, from about half a metre away.
+    closer = 0.5 * (1 - take.home[5] / take.poses[:, 5])
+    tracks = {
+        "rotation": _quaternions(np.radians(take.poses[:, :3])),
+        "translation": np.column_stack([shift, closer]),
+        "weights": take.actions.ravel(),
+    }
+    times = buffer.accessor(take.times)
+    animation = {
+        "name": "Take",
+        "samplers": [{"input": times, "output": buffer.accessor(values)} for values in tracks.values()],
+        "channels": [{"sampler": index, "target": {"node": 0, "path": name}} for index, name in enumerate(tracks)],
+    }
+    material: dict[str, Any] = {"name": "Face", "doubleSided": True}
+    material["pbrMetallicRoughness"] = {"baseColorTexture": {"index": 0}, "metallicFactor": 0, "roughnessFactor": 0.8}
+    document: dict[str, Any] = {
+        "asset": {"version": "2.0", "generator": "Mien"},
+        "scene": 0,
+        "scenes": [{"nodes": [0]}],
+        "nodes": [{"name": "Face", "mesh": 0}],
+        "meshes": [{"name": "Candide-3", "primitives": [primitive], "extras": {"targetNames": ACTION_UNITS}}],
+        "materials": [material],
+        "textures": [{"source": 0}],
+        "images": [{"bufferView": buffer.view(picture.getvalue()), "mimeType": "image/png"}],
+        "animations": [animation],
+        "accessors": buffer.accessors,
+        "bufferViews": buffer.views,
+        "buffers": [{"byteLength": len(buffer.content)}],
+    }
+    if puppet.photographic:
+        material["extensions"] = {"KHR_materials_unlit": {}}
+        document["extensionsUsed"] = ["KHR_materials_unlit"]
+    text = json.dumps(document).encode()
+    text += b" " * (-len(text) % 4)
+    with replacing(path) as stream:
+        stream.write(struct.pack("<4sII", b"glTF", 2, 28 + len(text) + len(buffer.content)))
+        stream.write(struct.pack("<I4s", len(text), b"JSON") + text)
+        stream.write(struct.pack("<I4s", len(buffer.content), b"BIN\0") + buffer.content)
+
+
+def _quaternions(angles: Floats) -> Floats:
+    """x, y, z and w of ``pose.rotation`` for each row of yaw, pitch and roll."""
+    halves = np.unwrap(angles, axis=0).T * [[0.5], [-0.5], [-0.5]]
+    (cy, cp, cr), (sy, sp, sr) = np.cos(halves), np.sin(halves)
+    x, y = cr * cy * sp - sr * sy * cp, cr * sy * cp + sr * cy * sp
+    return np.column_stack([x, y, sr * cy * cp - cr * sy * sp, cr * cy * cp + sr * sy * sp])

@@ -1,0 +1,103 @@
+"""Turns frames into poses and action units, one at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mien.face.following import Follower
+from mien.face.trackers import Sighting, tracker_named
+from mien.imaging.arrays import Floats, Pixels
+from mien.imaging.clips import Frame
+from mien.mirror.candide import ACTION_UNITS, EYE_CLOSED, MESH_POINT, VERTICES
+from mien.mirror.pose import POSE, SCALE, X
+from mien.mirror.rig import Rig, calibrate, expressiveness
+from mien.mirror.smoothing import OneEuro
+from mien.mirror.take import AT_REST, Moment
+
+CALIBRATION_FRAMES = 15
+_UNEVEN_EYES = 0.2
+
+# Hertz at rest, and more for each radian, model unit or action unit a second. A blink is over in three frames.
+_IS_EYE = np.array(["eye" in name or "lid" in name for name in ACTION_UNITS])
+_RESTING_CUTOFFS = np.r_[np.full(POSE, 0.6), np.where(_IS_EYE, 3.0, 1.5)]
+_CUTOFFS_PER_SPEED = np.r_[np.full(X, 7.0), np.full(POSE - X, 8.0), np.where(_IS_EYE, 5.0, 4.0)]
+
+
+@dataclass(frozen=True, eq=False)
+class Likeness:
+    """A picture of a face, and where the face is in it."""
+
+    pixels: Pixels
+    sighting: Sighting
+
+
+class Solver:
+    """Fits a rig to successive sightings, and smooths the result."""
+
+    def __init__(self) -> None:
+        self._fitted: Floats | None = None
+        self._moment = AT_REST
+        self._smooth = OneEuro(_RESTING_CUTOFFS, _CUTOFFS_PER_SPEED)
+
+    def solve(self, rig: Rig | None, sighting: Sighting | None, time: float) -> Moment:
+        if rig is None or sighting is None:
+            self._fitted = None
+            self._smooth.reset()
+            return self._moment._replace(time=time, found=False)
+        self._fitted = rig.fit(sighting, self._fitted)
+        units = np.ones_like(self._fitted)
+        units[X:POSE] = self._fitted[SCALE]
+        self._moment = Moment.of(time, self._smooth(_with_wink(self._fitted), time, units))
+        return self._moment
+
+
+def _with_wink(parameters: Floats) -> Floats:
+    """The mesh half closes both eyes for a wink, so a clear difference between them is widened."""
+    eyes = POSE + np.array(EYE_CLOSED)
+    difference = parameters[eyes] - parameters[eyes[::-1]]
+    result = parameters.copy()
+    result[eyes] = np.clip(
+        result[eyes] + 0.8 * np.sign(difference) * np.maximum(np.abs(difference) - _UNEVEN_EYES, 0), 0, 1
+    )
+    return result
+
+
+class Performer:
+    """Live tracking. It calibrates itself on the first frames with a face, and again when asked."""
+
+    def __init__(self, tracker: str = "mesh") -> None:
+        self.rig: Rig | None = None
+        self.likeness: Likeness | None = None
+        """The most neutral frame of the last calibration."""
+        self.sighting: Sighting | None = None
+        self._follower, self._solver = Follower(tracker_named(tracker)), Solver()
+        self._gathered: list[Likeness] = []
+        self._calibrating = True
+
+    @staticmethod
+    def warm_up() -> None:
+        """Compile or load the fit, so that the first frames of a clip are not lost to it."""
+        ids = tuple(MESH_POINT.values())
+        calibrate([Sighting(VERTICES[list(MESH_POINT), :2] * (100, -100), ids)])
+
+    @property
+    def is_calibrating(self) -> bool:
+        return self._calibrating
+
+    def set_neutral(self) -> None:
+        """Any thread may call this."""
+        self._calibrating = True
+
+    def see(self, frame: Frame) -> Moment:
+        self.sighting = self._follower.sight(frame.pixels, frame.time)
+        if self._follower.changed_person:
+            self._gathered, self._calibrating = [], True
+        if self.sighting and self._calibrating:
+            self._gathered.append(Likeness(frame.pixels, self.sighting))
+            done = len(self._gathered) >= CALIBRATION_FRAMES
+            if done or self.rig is None:
+                self.likeness = min(self._gathered, key=lambda each: expressiveness(each.sighting))
+                self.rig = calibrate([each.sighting for each in self._gathered])
+            if done:
+                self._gathered, self._calibrating = [], False
+        return self._solver.solve(self.rig, self.sighting, frame.time)

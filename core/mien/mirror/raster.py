@@ -1,0 +1,81 @@
+"""Draws the puppet with no display. A test holds it to what the OpenGL pane draws."""
+
+import cv2
+import numpy as np
+
+from mien.imaging.arrays import Floats, Integers, Pixels
+from mien.imaging.compiled import kernel
+from mien.mirror.puppet import Puppet
+from mien.mirror.staging import AMBIENT, BACKGROUND, EDGES, LIGHT, WIRE
+
+_FINER = 2
+
+
+def draw(
+    puppet: Puppet,
+    actions: Floats,
+    placing: Floats,
+    size: tuple[int, int],
+    *,
+    wireframe: bool = False,
+    over: Pixels | None = None,
+) -> Pixels:
+    """``placing`` is from ``staging``. ``over`` is a picture of ``size`` to draw on instead of the background."""
+    points = puppet.acted(actions) @ placing[:, :3].T + placing[:, 3]
+    if over is None:
+        over = cv2.merge([np.full(size[::-1], level, np.uint8) for level in BACKGROUND])
+    if wireframe:
+        ends = np.rint((points[EDGES, :2] - 0.5) * 16).astype(np.int32)
+        return cv2.polylines(over.copy(), list(ends), False, WIRE, 1, cv2.LINE_AA, 4)
+    shades = np.ones(len(puppet.triangles)) if puppet.photographic else _shades(points, puppet.triangles)
+    canvas = cv2.resize(over, None, fx=_FINER, fy=_FINER, interpolation=cv2.INTER_NEAREST)
+    nearest = np.full(canvas.shape[:2], -1e30, np.float32)
+    texels = puppet.uv * puppet.texture.shape[1::-1] - 0.5
+    _fill(points * _FINER, puppet.triangles, texels, shades, puppet.texture, nearest, canvas)
+    return cv2.resize(canvas, size, interpolation=cv2.INTER_AREA)
+
+
+def _shades(points: Floats, triangles: Integers) -> Floats:
+    first, second, third = (points[triangles[:, corner]] * (1, -1, 1) for corner in range(3))
+    normals = np.cross(second - first, third - first)
+    normals *= np.sign(normals[:, 2:]) / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-12)
+    return np.asarray(AMBIENT + (1 - AMBIENT) * np.maximum(normals @ LIGHT, 0))
+
+
+@kernel
+def _fill(
+    points: Floats,
+    triangles: Integers,
+    texels: Floats,
+    shades: Floats,
+    texture: Pixels,
+    nearest: Floats,
+    canvas: Pixels,
+) -> None:
+    height, width = nearest.shape
+    for index in range(len(triangles)):
+        a, b, c = triangles[index, 0], triangles[index, 1], triangles[index, 2]
+        ax, ay, bx, by, cx, cy = points[a, 0], points[a, 1], points[b, 0], points[b, 1], points[c, 0], points[c, 1]
+        area = (bx - ax) * (cy - ay) - (by - ay) * (cx - ax)
+        if abs(area) < 1e-9:
+            continue
+        for y in range(max(int(min(ay, by, cy)), 0), min(int(max(ay, by, cy)) + 1, height)):
+            for x in range(max(int(min(ax, bx, cx)), 0), min(int(max(ax, bx, cx)) + 1, width)):
+                of_b = ((x + 0.5 - ax) * (cy - ay) - (y + 0.5 - ay) * (cx - ax)) * (1 / area)
+                of_c = ((bx - ax) * (y + 0.5 - ay) - (by - ay) * (x + 0.5 - ax)) * (1 / area)
+                of_a = 1 - of_b - of_c
+                depth = of_a * points[a, 2] + of_b * points[b, 2] + of_c * points[c, 2]
+                if min(of_a, of_b, of_c) < -1e-9 or depth <= nearest[y, x]:
+                    continue
+                nearest[y, x] = depth
+                u = min(
+                    max(of_a * texels[a, 0] + of_b * texels[b, 0] + of_c * texels[c, 0], 0), texture.shape[1] - 1.001
+                )
+                v = min(
+                    max(of_a * texels[a, 1] + of_b * texels[b, 1] + of_c * texels[c, 1], 0), texture.shape[0] - 1.001
+                )
+                i, j = int(v), int(u)
+                for channel in range(3):
+                    upper = texture[i, j, channel] * (j + 1 - u) + texture[i, j + 1, channel] * (u - j)
+                    lower = texture[i + 1, j, channel] * (j + 1 - u) + texture[i + 1, j + 1, channel] * (u - j)
+                    canvas[y, x, channel] = (upper + (lower - upper) * (v - i)) * shades[index] + 0.5

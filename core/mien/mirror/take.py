@@ -1,0 +1,87 @@
+"""A recorded performance."""
+
+import csv
+import io
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from mien.imaging.arrays import Floats, Mask
+from mien.imaging.atomic import replacing
+from mien.mirror.candide import ACTION_UNITS
+from mien.mirror.pose import POSE, SCALE, X, Y
+
+POSE_NAMES = ("yaw", "pitch", "roll", "x", "y", "scale")
+
+
+class Moment(NamedTuple):
+    """A face at one time."""
+
+    time: float
+    found: bool
+    pose: Floats
+    """``POSE_NAMES``: degrees, then the model's origin in the picture's pixels, and its pixels to the unit."""
+    actions: Floats
+
+    @staticmethod
+    def of(time: float, parameters: Floats) -> "Moment":
+        pose = np.concatenate([np.degrees(parameters[:X]), [parameters[X], -parameters[Y], parameters[SCALE]]])
+        return Moment(time, True, pose, parameters[POSE:])
+
+
+AT_REST = Moment(0.0, False, np.array([0.0, 0, 0, 0, 0, 1]), np.zeros(len(ACTION_UNITS)))
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    """A row for each frame. One with no face repeats the values before it."""
+
+    times: Floats
+    """Seconds from the first frame."""
+    found: Mask
+    poses: Floats
+    """(frames, 6): yaw, pitch, roll, x, y, scale."""
+    actions: Floats
+    """(frames, 20), in the order of ``ACTION_UNITS``."""
+
+    @staticmethod
+    def of(moments: Iterable[Moment]) -> "Take":
+        times, found, poses, actions = (np.array(column) for column in zip(*moments, strict=True))
+        first = int(found.argmax())
+        poses[:first], actions[:first] = poses[first], actions[first]
+        return Take(times - times[0], found, poses, actions)
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __getitem__(self, index: int) -> Moment:
+        return Moment(float(self.times[index]), bool(self.found[index]), self.poses[index], self.actions[index])
+
+    def index_at(self, time: float) -> int:
+        return max(int(np.searchsorted(self.times, time + 1e-9, "right")) - 1, 0)
+
+    def trimmed(self, first: int, last: int) -> "Take":
+        """The frames from ``first`` to ``last``, both included."""
+        part = slice(first, last + 1)
+        times = self.times[part] - self.times[first]
+        return replace(self, times=times, found=self.found[part], poses=self.poses[part], actions=self.actions[part])
+
+    @cached_property
+    def home(self) -> Floats:
+        """The pose round which the head moves."""
+        return np.asarray(np.median(self.poses, axis=0))
+
+
+def write_csv(take: Take, path: Path) -> None:
+    with replacing(path) as stream:
+        text = io.TextIOWrapper(stream, "ascii", newline="")
+        table = csv.writer(text, lineterminator="\n")
+        table.writerow(["frame", "time", "found", *POSE_NAMES, *ACTION_UNITS])
+        for index in range(len(take)):
+            time, found, pose, actions = take[index]
+            table.writerow([index, f"{time:.6f}", int(found), *(f"{value:z.4f}" for value in (*pose, *actions))])
+        text.detach()

@@ -1,0 +1,123 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtTest import QTest
+
+from driving import LEFT, PLAIN, pixels_of
+from material import StandInCamera
+from mien.face import find_landmarks
+from mien.mirror.raster import draw
+from mien_app.widgets import gl_view
+from mien_resources import SAMPLE_CLIP, SAMPLE_PORTRAIT
+
+
+@pytest.fixture
+def mirror(user):
+    user.window.tabs.setCurrentWidget(user.window.mirror)
+    user.settle()
+    return user.window.mirror
+
+
+def drawn(mirror):
+    view = mirror.model.view
+    image = view.grabFramebuffer() if isinstance(view, gl_view.GLView) else view.grab().toImage()
+    return np.ascontiguousarray(pixels_of(image))
+
+
+def test_the_drawn_model_turns_with_a_clip(user, mirror):
+    assert isinstance(mirror.model.view, gl_view.GLView)
+    user.press(mirror.panel.mirrored)
+    seen = {}
+
+    def watch(glimpse):
+        for name, (start, end) in {"right": (1.25, 1.6), "left": (2.6, 3.3)}.items():
+            if start < glimpse.moment.time < end and name not in seen:
+                seen[name] = drawn(mirror)
+
+    mirror.live.glimpsed.connect(watch)
+    user.window.open_files([SAMPLE_CLIP])
+    user.qtbot.waitUntil(lambda: "left" in seen, timeout=120_000)
+    user.press(mirror.panel.start)
+    assert "frames a second" not in user.window.studio.status.facts.text()
+    right, left = (find_landmarks(seen[name])[0] for name in ("right", "left"))
+    assert right[30, 0] - right[[0, 16], 0].mean() > 10
+    assert left[30, 0] - left[[0, 16], 0].mean() < -10
+
+
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_a_left_wink_is_on_the_right_of_the_picture_unless_mirrored(user, mirror, mirrored):
+    user.drop(SAMPLE_PORTRAIT)
+    mirror.panel.mirrored.setChecked(mirrored)
+    before = drawn(mirror)
+    mirror.panel.sliders["eye_closed_left"].bar.setValue(100)
+    columns = np.flatnonzero((drawn(mirror) != before).any(axis=(0, 2)))
+    assert columns.size
+    assert ((columns < before.shape[1] / 2) == mirrored).all()
+
+
+@pytest.mark.parametrize("style", ["Textured", "Shaded"])
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_opengl_and_the_rasteriser_draw_the_same(user, mirror, style, mirrored):
+    user.drop(SAMPLE_PORTRAIT)
+    mirror.panel.look.setCurrentText(style)
+    mirror.panel.mirrored.setChecked(mirrored)
+    for name, value in {"yaw": 25, "pitch": -10, "jaw_drop": 60}.items():
+        mirror.panel.sliders[name].bar.setValue(value)
+    user.settle()
+    scene, by_gl = mirror.model.scene, drawn(mirror)
+    size = by_gl.shape[1::-1]
+    by_raster = draw(scene.puppet, scene.moment.actions, scene.placing(size), size)[:, :: -1 if mirrored else 1]
+    assert by_gl.std() > 30
+    assert np.abs(by_gl.astype(int) - by_raster).mean() < 0.6
+
+
+def test_dragging_orbits(mirror):
+    before, view = drawn(mirror), mirror.model.view
+    QTest.mousePress(view, LEFT, PLAIN, QPoint(100, 100))
+    QTest.mouseMove(view, QPoint(200, 100))
+    QTest.mouseRelease(view, LEFT, PLAIN, QPoint(200, 100))
+    assert abs(mirror.model.scene.orbit[0]) == pytest.approx(35)
+    assert (drawn(mirror) != before).any()
+
+
+def test_a_take_survives_unplugging_and_is_trimmed_and_exported(user, mirror, plug_in, frames, tmp_path):
+    device = plug_in(StandInCamera(frames[:20]))
+    assert device.reads == 0
+    user.window.studio.actions["record"].trigger()
+    user.qtbot.waitUntil(lambda: len(mirror.live.recent) > 20, timeout=120_000)
+    device.then = "fail"
+    user.settle()
+    assert "The take so far is kept" in user.message()
+    assert device.released
+    bar = mirror.timeline.bar
+    QTest.mousePress(bar, LEFT, PLAIN, QPoint(round(bar.x_of(0)) - 4, 15))
+    QTest.mouseMove(bar, QPoint(round(bar.x_of(0.5)), 15))
+    QTest.mouseRelease(bar, LEFT, PLAIN, QPoint(round(bar.x_of(0.5)), 15))
+    assert not user.export(tmp_path / "take.csv")
+    times = np.genfromtxt(tmp_path / "take.csv", delimiter=",", names=True)["time"]
+    assert times[0] == 0
+    assert 0.45 < times[-1] / mirror.recording.take.times[-1] < 0.75
+    user.press(mirror.timeline.button)
+    user.qtbot.waitUntil(lambda: bar.position == 1 and not mirror.timeline.is_playing, timeout=20_000)
+
+
+def test_stop_switches_the_camera_off(user, mirror, plug_in, frames):
+    device = plug_in(StandInCamera(frames[:5]))
+    user.press(mirror.panel.start)
+    user.qtbot.waitUntil(lambda: mirror.video.points is not None, timeout=120_000)
+    user.press(mirror.panel.start)
+    user.qtbot.waitUntil(lambda: device.released)
+
+
+def test_with_no_opengl_the_pane_still_draws(user, monkeypatch):
+    monkeypatch.setattr(gl_view, "has_opengl", lambda: False)
+    user.window.tabs.setCurrentWidget(user.window.mirror)
+    assert "No OpenGL" in user.tab.model.view.notice
+    assert drawn(user.tab).std() > 30
+
+
+def test_the_retouched_photo_goes_onto_the_model(user):
+    user.drop(SAMPLE_PORTRAIT)
+    user.window.studio.actions["to_mirror"].trigger()
+    user.settle()
+    assert user.tab.model.scene.puppet.photographic
