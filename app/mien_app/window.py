@@ -19,9 +19,10 @@ from mien_app.shell.garbage import collect_between_events
 from mien_app.shell.jobs import plain_message
 from mien_app.shell.studio import Studio
 from mien_app.tabs.mirror import MirrorTab
+from mien_app.tabs.morph import MorphTab
 from mien_app.tabs.retouch import RetouchTab
 from mien_app.tabs.tab import Tab
-from mien_app.widgets.bridge import photo_of
+from mien_app.widgets.bridge import files_in, photo_of
 from mien_app.widgets.theme import apply_theme, icon
 from mien_resources import ICON
 
@@ -36,8 +37,8 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.studio = studio = Studio(self, self._send)
-        self.retouch, self.mirror = RetouchTab(studio), MirrorTab(studio)
-        self._all: tuple[Tab, ...] = (self.retouch, self.mirror)
+        self.retouch, self.morph, self.mirror = RetouchTab(studio), MorphTab(studio), MirrorTab(studio)
+        self._all: tuple[Tab, ...] = (self.retouch, self.morph, self.mirror)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
         for tab in self._all:
@@ -76,7 +77,7 @@ class MainWindow(QMainWindow):
             self.tab.take_files(paths)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if _files_in(event.mimeData()) or event.mimeData().hasImage():
+        if files_in(event.mimeData()) or event.mimeData().hasImage():
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
@@ -100,7 +101,7 @@ class MainWindow(QMainWindow):
         self.open_files(ask_for_files(self, "Open", self.tab.suffixes, self._folder))
 
     def _take(self, content: QMimeData | None) -> None:
-        if content and (paths := _files_in(content)):
+        if content and (paths := files_in(content)):
             self.open_files(paths)
         elif content and content.hasImage() and not (image := QImage(content.imageData())).isNull():
             self.tab.take_photo(photo_of(image), "pasted.png")
@@ -113,10 +114,6 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{name.replace('[*]', '[*][*]')} - Mien")  # Qt would take a lone [*] for its own mark.
         self.studio.actions["undo"].setText(f"&Undo {(document and document.undo_title) or ''}".strip())
         self.studio.actions["redo"].setText(f"&Redo {(document and document.redo_title) or ''}".strip())
-
-
-def _files_in(content: QMimeData) -> list[Path]:
-    return [Path(url.toLocalFile()) for url in content.urls() if url.isLocalFile()]
 
 
 def run_studio(files: Sequence[Path]) -> int:

@@ -11,3 +11,4 @@ CANDIDE = _ROOT / "models" / "candide3.json"
 SHAPE_MODEL = _ROOT / "models" / "active_shape_model.npz"
 SHADERS = _ROOT / "shaders"
 SAMPLE_CLIP = _ROOT / "samples" / "performance.mp4"
+SAMPLE_TEXTURES = (_ROOT / "samples" / "bricks.jpg", _ROOT / "samples" / "cobbles.jpg")

@@ -1,6 +1,7 @@
 """Argument types that the commands share."""
 
 import argparse
+import re
 from collections.abc import Callable
 from typing import NoReturn, TypeVar
 
@@ -47,3 +48,13 @@ def size(text: str) -> tuple[int, int]:
     if width.isdecimal() and height.isdecimal() and int(width) and int(height):
         return int(width), int(height)
     raise argparse.ArgumentTypeError(f"must be a width and a height such as 1024x768, not {text!r}")
+
+
+def points(text: str) -> tuple[tuple[float, float], ...]:
+    """An argument type for ``"x,y x,y"``."""
+    try:
+        return tuple(
+            (float(x), float(y)) for x, y in (pair.split(",") for pair in re.sub(r"\s*,\s*", ",", text).split())
+        )
+    except ValueError:
+        raise argparse.ArgumentTypeError(f'{text!r} is not a list of points such as "10,20 90,20 50,80"') from None

@@ -1,13 +1,13 @@
 """``--polygon`` and ``--mask``."""
 
 import argparse
-import re
 from pathlib import Path
 
 from mien.errors import MienError
 from mien.imaging.arrays import Mask
 from mien.imaging.reading import read_mask
 from mien.imaging.shapes import Polygon, covers_any_of, rasterised
+from mien_app.cli.arguments import points
 
 
 def add_selection(parser: argparse.ArgumentParser, what: str) -> None:
@@ -24,10 +24,7 @@ def add_selection(parser: argparse.ArgumentParser, what: str) -> None:
 
 def _polygon(text: str) -> Polygon:
     try:
-        pairs = [pair.split(",") for pair in re.sub(r"\s*,\s*", ",", text).split()]
-        return Polygon(tuple((float(x), float(y)) for x, y in pairs))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f'{text!r} is not a list of points such as "10,20 90,20 50,80"') from None
+        return Polygon(points(text))
     except MienError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow
 
-from mien_app.shell.commands import MENUS, TOGGLES, Command
+from mien_app.shell.commands import MENUS, Command
 from mien_app.widgets.controls import finish_typing
 from mien_app.widgets.theme import icon
 
@@ -16,7 +16,7 @@ from mien_app.widgets.theme import icon
 class Handler(NamedTuple):
     run: Callable[[], object]
     enabled: Callable[[], bool] = lambda: True
-    checked: Callable[[], bool] = lambda: False
+    checked: Callable[[], bool] | None = None
 
 
 class Actions(QObject):
@@ -49,7 +49,8 @@ class Actions(QObject):
         for command_id, action in self._actions.items():
             handler = self._handler(command_id)
             action.setEnabled(handler is not None and handler.enabled())
-            action.setChecked(handler is not None and handler.checked())
+            action.setCheckable(bool(handler and handler.checked))
+            action.setChecked(bool(handler and handler.checked and handler.checked()))
 
     def _handler(self, command_id: str) -> Handler | None:
         return self._in_front.get(command_id) or self._shared.get(command_id)
@@ -59,7 +60,6 @@ class Actions(QObject):
         action.setShortcuts([QKeySequence(keys) for keys in command.keys])
         keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         action.setToolTip(f"{command.tip} ({keys})" if keys else command.tip)
-        action.setCheckable(command.id in TOGGLES)
         if command.icon:
             action.setIcon(icon(command.icon))
         action.triggered.connect(partial(self._run, command.id))

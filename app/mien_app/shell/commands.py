@@ -20,6 +20,7 @@ MENUS: dict[str, tuple[Command | None, ...]] = {
         Command("sample", "Open a &sample", "Try this tab on a sample", (), "image-outline"),
         _SEPARATOR,
         Command("export", "&Export…", "Write the result to a file", ("Ctrl+E", "Ctrl+S"), "export-variant"),
+        Command("to_morph", "Send to Mor&ph", "Use this picture in a morph", (), "transition-masked"),
         Command("to_mirror", "Put on the &Mirror's face", "Let the model wear this picture", (), "drama-masks"),
         _SEPARATOR,
         Command("quit", "&Quit", "Close Mien", ("Ctrl+Q",)),
@@ -55,6 +56,9 @@ MENUS: dict[str, tuple[Command | None, ...]] = {
         Command("remove", "&Remove", "Remove the flaws in the selection, or with none on every face",
                 ("Ctrl+Return", "R"), "auto-fix"),
         _SEPARATOR,
+        Command("swap", "S&wap the pictures", "Morph the other way", ("W",), "swap-vertical"),
+        Command("pin", "Add p&ins", "Click pairs of points that must meet", ("T",), "pin-outline"),
+        _SEPARATOR,
         Command("start", "&Start or stop mirroring", "Switch the camera on or off", ("Ctrl+M",), "webcam"),
         Command("record", "Re&cord", "Start or end a take", ("Ctrl+R",), "record-circle-outline"),
         Command("neutral", "Set &neutral", "Relax your face, look at the camera, and click", ("N",),
@@ -78,21 +82,3 @@ MENUS: dict[str, tuple[Command | None, ...]] = {
     ),
 }
 # fmt: on
-
-TOGGLES = frozenset(
-    {
-        "record",
-        "subtract",
-        "polygon",
-        "lasso",
-        "brush",
-        "pan",
-        "heal",
-        "mark",
-        "keep",
-        "split",
-        "original",
-        "overlay",
-        "details",
-    }
-)

@@ -24,7 +24,6 @@ from mien_app.widgets.sketch import ShapeLayer, Sketch
 from mien_app.widgets.tool import Tool
 from mien_app.widgets.welcome import Welcome
 
-_ZOOM_STEP = 1.5
 _BRUSH_STEP = 1.25
 
 
@@ -77,7 +76,7 @@ class PhotoTab(Tab):
         self._pages.addWidget(workspace)
         self.canvas.use(next(iter(self.tools.values())))
 
-    def when_open(self, run: Callable[[], object], checked: Callable[[], bool] = lambda: False) -> Handler:
+    def when_open(self, run: Callable[[], object], checked: Callable[[], bool] | None = None) -> Handler:
         return Handler(run, lambda: self.session.document is not None, checked)
 
     def toggle(self, owner: object, attribute: str) -> Handler:
@@ -90,24 +89,28 @@ class PhotoTab(Tab):
     def _handlers(self) -> dict[str, Handler]:
         session, canvas = self.session, self.canvas
         tools = {name: self.when_open(partial(self.use, name), partial(self._is_using, name)) for name in self.tools}
-        return tools | {
-            "sample": Handler(lambda: self._open(partial(read_photo, self.sample), f"sample{self.sample.suffix}")),
-            "export": self.when_open(self._export),
-            "undo": Handler(self._undo, lambda: bool(session.document and session.document.undo_title)),
-            "redo": Handler(self._redo, lambda: bool(session.document and session.document.redo_title)),
-            "to_mirror": self.when_open(partial(self._send, "Mirror")),
-            "cancel": Handler(self._cancel),
-            "select_none": Handler(self._select_none, lambda: bool(session.state.selection or session.state.marks)),
-            "subtract": self.toggle(self.options, "subtract"),
-            "larger": self.when_open(lambda: self.brush_size.bar.setValue(round(self.options.diameter * _BRUSH_STEP))),
-            "smaller": self.when_open(lambda: self.brush_size.bar.setValue(round(self.options.diameter / _BRUSH_STEP))),
-            "zoom_in": self.when_open(lambda: canvas.zoom_to(canvas.zoom * _ZOOM_STEP)),
-            "zoom_out": self.when_open(lambda: canvas.zoom_to(canvas.zoom / _ZOOM_STEP)),
-            "fit": self.when_open(canvas.fit),
-            "actual": self.when_open(lambda: canvas.zoom_to(1)),
-            "split": self.toggle(canvas.comparison, "split"),
-            "original": self.toggle(canvas.comparison, "pinned"),
-        }
+        return (
+            tools
+            | self.view_handlers(canvas, lambda: session.document is not None)
+            | {
+                "sample": Handler(lambda: self._open(partial(read_photo, self.sample), f"sample{self.sample.suffix}")),
+                "export": self.when_open(self._export),
+                "undo": Handler(self._undo, lambda: bool(session.document and session.document.undo_title)),
+                "redo": Handler(self._redo, lambda: bool(session.document and session.document.redo_title)),
+                "to_morph": self.when_open(partial(self._send, "Morph")),
+                "to_mirror": self.when_open(partial(self._send, "Mirror")),
+                "cancel": Handler(self._cancel),
+                "select_none": Handler(self._select_none, lambda: bool(session.state.selection or session.state.marks)),
+                "subtract": self.toggle(self.options, "subtract"),
+                "larger": self.when_open(
+                    lambda: self.brush_size.bar.setValue(round(self.options.diameter * _BRUSH_STEP))
+                ),
+                "smaller": self.when_open(
+                    lambda: self.brush_size.bar.setValue(round(self.options.diameter / _BRUSH_STEP))
+                ),
+                "original": self.toggle(canvas.comparison, "pinned"),
+            }
+        )
 
     def take_files(self, paths: Sequence[Path]) -> None:
         self._open(partial(read_photo, paths[0]), paths[0].name, paths[0])

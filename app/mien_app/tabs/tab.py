@@ -1,6 +1,6 @@
 """What the window asks of a tab."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -9,7 +9,10 @@ from mien.imaging.photo import Photo
 from mien.imaging.reading import READABLE_SUFFIXES
 from mien_app.shell.actions import Handler
 from mien_app.shell.studio import Studio
+from mien_app.widgets.canvas import Canvas
 from mien_app.widgets.controls import TAKES_KEYS
+
+_ZOOM_STEP = 1.5
 
 
 class Tab(QWidget):
@@ -31,6 +34,20 @@ class Tab(QWidget):
     def take_photo(self, photo: Photo, name: str) -> None:
         """A picture was pasted, or sent from another tab."""
         raise NotImplementedError
+
+    @staticmethod
+    def view_handlers(canvas: Canvas, enabled: Callable[[], bool]) -> dict[str, Handler]:
+        def split() -> None:
+            canvas.comparison.split = not canvas.comparison.split
+            canvas.update()
+
+        return {
+            "zoom_in": Handler(lambda: canvas.zoom_to(canvas.zoom * _ZOOM_STEP), enabled),
+            "zoom_out": Handler(lambda: canvas.zoom_to(canvas.zoom / _ZOOM_STEP), enabled),
+            "fit": Handler(canvas.fit, enabled),
+            "actual": Handler(lambda: canvas.zoom_to(1), enabled),
+            "split": Handler(split, enabled, lambda: canvas.comparison.split),
+        }
 
     def may_close(self) -> bool:
         """Ask about any work of the tab's own that would be lost."""

@@ -1,6 +1,9 @@
-"""The one way between arrays and ``QImage``."""
+"""The one way between arrays and Qt's pictures and drops."""
+
+from pathlib import Path
 
 import numpy as np
+from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QColor, QImage
 
 from mien.imaging.arrays import Integers, Mask
@@ -25,6 +28,10 @@ def tinted(mask: Mask, colour: QColor) -> QImage:
     premultiplied = [round(value * colour.alphaF()) for value in (colour.red(), colour.green(), colour.blue())]
     packed = np.uint32(colour.alpha() << 24 | premultiplied[0] << 16 | premultiplied[1] << 8 | premultiplied[2])
     return view_of(np.ascontiguousarray(mask * packed), QImage.Format.Format_ARGB32_Premultiplied).copy()
+
+
+def files_in(content: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in content.urls() if url.isLocalFile()]
 
 
 def photo_of(image: QImage) -> Photo:

@@ -50,14 +50,18 @@ class Canvas(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
-    def show_pictures(self, before: Pyramid, after: Pyramid, icc_profile: bytes | None) -> None:
+    def show_pictures(
+        self, before: Pyramid, after: Pyramid, icc_profile: bytes | None, *, keep_view: bool = False
+    ) -> None:
         self._pictures = before, after
         space = QColorSpace.fromIccProfile(icc_profile) if icc_profile and icc_profile[16:20] == b"RGB " else None
         screen = QColorSpace(QColorSpace.NamedColorSpace.SRgb)
         differs = space is not None and space.isValid() and "sRGB" not in space.description()
         self._to_screen = space.transformationToColorSpace(screen) if space and differs else None
-        self.view.picture = QSizeF(before.shape[1], before.shape[0])
-        self.fit()
+        size, self.view.picture = self.view.picture, QSizeF(before.shape[1], before.shape[0])
+        if not keep_view or size != self.view.picture:
+            self.fit()
+        self.update()
 
     def use(self, tool: Tool) -> None:
         self.tool.finish()

@@ -17,6 +17,7 @@ class Comparison:
     pinned: bool = False
     """The original was asked for from the menu, which cannot be held."""
     position: float = 0.5
+    titles: tuple[str, str] = ("Before", "After")
 
     @property
     def shows_original(self) -> bool:
@@ -45,8 +46,8 @@ class Comparison:
             painter.setBrush(QColor("white"))
             painter.setPen(QColor(0, 0, 0, 150))
             painter.drawRoundedRect(QRectF(x - 4, middle - 18, 8, 36), 4, 4)
-            draw_badge(painter, "Before", QPointF(x - 44, 22))
-            draw_badge(painter, "After", QPointF(x + 40, 22))
+            draw_badge(painter, self.titles[0], QPointF(x - 44, 22))
+            draw_badge(painter, self.titles[1], QPointF(x + 44, 22))
 
 
 def draw_badge(painter: QPainter, text: str, centre: QPointF) -> None:

@@ -39,12 +39,10 @@ def levels_of(pixels: Pixels, alpha: Integers | None) -> list[Integers]:
 
 
 class Pyramid:
-    def __init__(self, levels: list[Integers]) -> None:
+    def __init__(self, levels: list[Integers], shape: tuple[int, ...] | None = None) -> None:
+        """With a ``shape``, the levels are a preview that is stretched to it."""
         self._levels = levels
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(self._levels[0].shape[:2])
+        self.shape = (shape or levels[0].shape)[:2]
 
     def replace(self, box: Box, levels: list[Integers]) -> None:
         """Put in the levels of an ``aligned`` part."""
@@ -54,9 +52,10 @@ class Pyramid:
 
     def draw(self, painter: QPainter, zoom: float) -> None:
         """Draw in the picture's own coordinates. ``zoom`` is screen pixels to one of the picture's."""
-        index = min(max(math.floor(-math.log2(zoom) + 1e-6), 0), _LEVELS - 1)
+        rows, columns = self._levels[0].shape[:2]
+        index = min(max(math.floor(-math.log2(zoom * self.shape[0] / rows) + 1e-6), 0), _LEVELS - 1)
         height, width = self.shape
         # Close up, a retoucher wants to see the pixels as they are.
-        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, zoom < 3)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, zoom < 3 or rows < height)
         image = view_of(self._levels[index], QImage.Format.Format_ARGB32_Premultiplied)
-        painter.drawImage(QRectF(-0.5, -0.5, width, height), image, QRectF(0, 0, width / 2**index, height / 2**index))
+        painter.drawImage(QRectF(-0.5, -0.5, width, height), image, QRectF(0, 0, columns / 2**index, rows / 2**index))

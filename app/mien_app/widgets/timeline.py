@@ -77,6 +77,7 @@ class Timeline(QWidget):
         self._ticked, self._heading = 0.0, 1
         layout = QHBoxLayout(self)
         layout.setContentsMargins(8, 4, 12, 4)
+        self.setFixedHeight(40)
         for widget in (self.button, self.bar, self.reading):
             layout.addWidget(widget, int(widget is self.bar))
         self.button.clicked.connect(self.toggle)

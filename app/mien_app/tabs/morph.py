@@ -1,0 +1,176 @@
+"""The Morph tab."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import cv2
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QSplitter, QStackedWidget
+
+from mien.imaging import Photo
+from mien.imaging.arrays import Floats, Pixels
+from mien.imaging.colour import to_8_bit
+from mien.morph import Morph, MorphSettings
+from mien.morph.metamorphosis import energies_of, no_larger_than, source_maps
+from mien.morph.method import stages
+from mien.progress import Progress
+from mien_app.shell.actions import Handler
+from mien_app.shell.studio import Studio
+from mien_app.tabs.details import DetailsPane
+from mien_app.tabs.morph_export import RATE, ask_and_export_morph
+from mien_app.tabs.morph_panel import MorphPanel
+from mien_app.tabs.morph_sources import MorphSources
+from mien_app.tabs.tab import Tab
+from mien_app.widgets.canvas import Canvas
+from mien_app.widgets.controls import ActionButton, beside, column
+from mien_app.widgets.pyramid import Pyramid, levels_of
+from mien_app.widgets.timeline import Timeline
+from mien_app.widgets.welcome import Welcome
+from mien_resources import SAMPLE_TEXTURES
+
+_MOVING_SIDE, _STILL_SIDE = 512, 2048
+_GRID_LINES = 16
+
+
+class MorphTab(Tab):
+    title = "Morph"
+    icon_name = "transition-masked"
+    _staged = Signal(object, object)
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self.sources, self.panel = MorphSources(studio), MorphPanel(studio.actions)
+        self.canvas, self.timeline, self._screen = Canvas(), Timeline(), QStackedWidget()
+        self.morph: Morph | None = None
+        self._previews: tuple[Morph, ...] = ()
+        self._asked: tuple[object, ...] = ()
+        self._drawn: tuple[object, ...] = ()
+        self._lay_out()
+        self.canvas.comparison.titles = "Fade", "Morph"
+        self.handlers = self.view_handlers(self.canvas, lambda: self.morph is not None) | {
+            "sample": Handler(lambda: self.take_files(SAMPLE_TEXTURES)),
+            "swap": Handler(self.sources.swap, lambda: any(self.sources.sources)),
+            "pin": Handler(
+                self.sources.toggle_pinning, lambda: all(self.sources.sources), lambda: self.sources.wells[0].pinning
+            ),
+            "select_none": Handler(self.sources.clear_pins, lambda: any(well.pins for well in self.sources.wells)),
+            "play": Handler(self.timeline.toggle, lambda: self.morph is not None),
+            "export": Handler(self._export, lambda: self.morph is not None and not studio.jobs.is_busy("morph")),
+            "details": Handler(self.energy.toggle, checked=lambda: not self.energy.isHidden()),
+        }
+        for signal in (self.sources.changed, self.panel.shape_changed):
+            signal.connect(self._solve)
+        for signal in (self.timeline.moved, self.panel.view_changed):
+            signal.connect(self._draw)
+        self._staged.connect(self._adopt)
+
+    def _lay_out(self) -> None:
+        text = "The features of one travel, split and merge into the other's.\nTwo portraits work too."
+        self._screen.addWidget(
+            Welcome(self.icon_name, "Drop two pictures here", text, ActionButton(self.studio.actions["sample"]))
+        )
+        self._screen.addWidget(column(self.canvas, self.timeline, spacing=0))
+        stack, across = QSplitter(Qt.Orientation.Vertical), QSplitter(childrenCollapsible=False)
+        stack.addWidget(self._screen)
+        self.energy = DetailsPane(stack, self.studio.jobs, "mien_app.widgets.energy_plot", "EnergyPlot", 130)
+        across.addWidget(self.sources)
+        across.addWidget(stack)
+        across.setStretchFactor(1, 1)
+        across.setSizes([270, 700])
+        self.setLayout(beside(across, self.panel))
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.canvas.setFocusProxy(self)  # Here Space plays rather than pans.
+
+    def take_files(self, paths: Sequence[Path]) -> None:
+        self.sources.take_files(paths)
+
+    def take_photo(self, photo: Photo, name: str) -> None:
+        self.sources.take_photo(photo)
+
+    def come_to_front(self) -> None:
+        super().come_to_front()
+        self.setFocus()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space:
+            self.studio.actions["play"].trigger()
+
+    def _solve(self) -> None:
+        first, second = self.sources.sources
+        settings = MorphSettings(
+            fluidity=self.panel.fluidity.value / 100, pins=self.sources.pins, pin_faces=self.panel.faces.isChecked()
+        )
+        self.studio.actions.refresh()
+        if not (first and second) or (first.photo, second.photo, settings) == self._asked:
+            return
+        asked = self._asked = first.photo, second.photo, settings
+
+        def work(progress: Progress) -> None:
+            previews: list[Morph] = []
+            for stage in stages(first.photo, second.photo, settings, (None, None), progress):
+                previews = previews or [no_larger_than(stage, side) for side in (_MOVING_SIDE, _STILL_SIDE)]
+                self._staged.emit(asked, (stage, *(replace(stage, ends=small.ends) for small in previews)))
+
+        self.studio.jobs.start("morph", work, title="Morphing")
+
+    def _adopt(self, asked: tuple[object, ...], morphs: tuple[Morph, ...]) -> None:
+        if asked != self._asked:
+            return
+        is_first = self.morph is None
+        self.morph, self._previews = morphs[0], morphs[1:]
+        self.panel.notes.setText(" ".join(self.morph.notes))
+        if is_first:
+            self._screen.setCurrentIndex(1)
+            self.energy.toggle()
+            self.timeline.go_to(0.5)
+        self.energy.report(lambda: energies_of(morphs[0]))
+        self._draw()
+
+    def _draw(self) -> None:
+        """Draw the newest moment, small; and once time stands still, again at full size."""
+        panel, place = self.panel, self.timeline.bar.position
+        self.timeline.seconds, self.timeline.repeat = panel.frames.value() / RATE, panel.repeat.currentText().lower()
+        self.timeline.reading.setText(f"{place:.0%}")
+        if self.morph is None or self.studio.jobs.is_busy("frame"):
+            return
+        wanted = (self.morph, panel.timing.at(place), panel.grid.isChecked())
+        sharp = wanted == self._drawn[:3]
+        if sharp and (self._drawn[3] or self.timeline.is_playing):
+            return
+        morph, (shape, appearance), grid = self._previews[sharp], wanted[1], wanted[2]
+        full_shape = self._previews[1].ends[0].pixels.shape
+
+        def work(_: Progress) -> list[Pyramid]:
+            frame, (first, second) = morph.frame(shape, appearance), morph.ends
+            pixels = _with_grid(frame.pixels, source_maps(morph, shape)[0]) if grid else frame.pixels
+            fade = cv2.addWeighted(first.pixels, 1 - appearance, second.pixels, appearance, 0)
+            return [Pyramid(levels_of(each, frame.alpha), full_shape) for each in (fade, pixels)]
+
+        def show(pyramids: list[Pyramid]) -> None:
+            self._drawn = (*wanted, sharp or morph.ends[0].pixels.shape == full_shape)
+            self.canvas.show_pictures(pyramids[0], pyramids[1], morph.ends[0].icc_profile, keep_view=True)
+            self._draw()
+
+        self.studio.jobs.start("frame", work, show)
+
+    def _export(self) -> None:
+        if self.morph:
+            self.timeline.pause()
+            originals = [source.path for source in self.sources.sources if source and source.path]
+            now, count, back = (
+                self.timeline.bar.position,
+                self.panel.frames.value(),
+                self.timeline.repeat == "ping-pong",
+            )
+            ask_and_export_morph(self.studio, self.morph, self.panel.timing, now, count, back, originals)
+
+
+def _with_grid(pixels: Pixels, to_first: Floats) -> Pixels:
+    """Lines that are straight in the first picture."""
+    spacing = max(pixels.shape[:2]) / _GRID_LINES
+    nearest = np.abs((to_first + spacing / 2) % spacing - spacing / 2).min(axis=2)
+    ink = np.clip(1.2 - nearest * _MOVING_SIDE / max(*pixels.shape[:2], _MOVING_SIDE), 0, 0.85)[..., None]
+    return np.asarray(to_8_bit(pixels) * (1 - ink) + ink * (25, 215, 230), np.uint8)

@@ -1,0 +1,54 @@
+"""The Morph tab's settings."""
+
+from PySide6.QtCore import Signal
+
+from mien.morph.timing import EASINGS, Timing
+from mien_app.shell.actions import Actions
+from mien_app.widgets.controls import ActionButton, SettingsPanel, Slider, check_box, choice_box, label, number_box, row
+
+
+def _lead_text(percent: int) -> str:
+    return f"{'Shape' if percent > 0 else 'Appearance'} first" if percent else "Together"
+
+
+class MorphPanel(SettingsPanel):
+    shape_changed = Signal()
+    """The morph must be solved again."""
+    view_changed = Signal()
+
+    def __init__(self, actions: Actions) -> None:
+        super().__init__()
+        self.fluidity = Slider("Rigid to fluid", "How freely features may travel and bend", (0, 100), 50)
+        self.faces = check_box("Pin faces", "Pin two portraits by their landmarks", checked=True)
+        self.easing = choice_box(
+            "How time speeds up and slows down", "Linear", "Ease in and out", "Ease in", "Ease out"
+        )
+        self.repeat = choice_box("Ping-pong applies to exported clips too", "Ping-pong", "Loop", "Once")
+        self.lead = Slider("Timing", "Let the shape change before the appearance, or after", (-100, 100), 0, _lead_text)
+        self.frames = number_box("In an export, both ends included. Clips run at 24 a second", (2, 9999), 48)
+        self.grid = check_box("Deformation grid", "Show how the first picture is bent")
+        self.notes = label(role="hint", wrap=True)
+        self.fill(
+            label("Shape", "heading"),
+            self.fluidity,
+            row(ActionButton(actions["pin"], "Add pins"), ActionButton(actions["select_none"], "Clear")),
+            self.faces,
+            label("Time", "heading"),
+            row(self.easing, self.repeat),
+            self.lead,
+            row(label("Frames"), self.frames),
+            label("View", "heading"),
+            self.grid,
+            ActionButton(actions["split"], "Compare with a fade"),
+            self.notes,
+            last=ActionButton(actions["export"], main=True),
+        )
+        for signal in (self.fluidity.moved, self.faces.toggled):
+            signal.connect(self.shape_changed)
+        choices = (self.easing.currentIndexChanged, self.repeat.currentIndexChanged)
+        for signal in (*choices, self.lead.moved, self.frames.valueChanged, self.grid.toggled):
+            signal.connect(self.view_changed)
+
+    @property
+    def timing(self) -> Timing:
+        return Timing(list(EASINGS)[self.easing.currentIndex()], self.lead.value / 100)

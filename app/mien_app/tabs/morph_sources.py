@@ -1,0 +1,117 @@
+"""The Morph tab's two pictures and the pins between them."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from mien.imaging import Photo, read_photo
+from mien.imaging.colour import to_8_bit
+from mien.imaging.planes import resized, scaled_shape
+from mien.imaging.profiles import in_srgb
+from mien.imaging.reading import READABLE_SUFFIXES
+from mien.imaging.shapes import Point
+from mien.progress import Progress
+from mien_app.shell.dialogs import ask_for_files
+from mien_app.shell.studio import Studio
+from mien_app.widgets.bridge import image_of
+from mien_app.widgets.controls import ActionButton
+from mien_app.widgets.well import Well
+
+_THUMBNAIL_SIDE = 640
+
+
+class Source(NamedTuple):
+    photo: Photo
+    path: Path | None
+    thumbnail: QImage
+
+
+class MorphSources(QWidget):
+    changed = Signal()
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self.wells = Well("A"), Well("B")
+        self.sources: list[Source | None] = [None, None]
+        self._studio = studio
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(10, 10, 10, 10)
+        for widget in (self.wells[0], ActionButton(studio.actions["swap"], "Swap"), self.wells[1]):
+            layout.addWidget(widget, int(isinstance(widget, Well)))
+        for end, well in enumerate(self.wells):
+            well.asked.connect(partial(self._ask, end))
+            well.took_files.connect(partial(self.take_files, end=end))
+            well.took_photo.connect(partial(self.take_photo, end=end))
+            well.pinned.connect(partial(self._pin, end))
+            well.unpinned.connect(self._unpin)
+
+    @property
+    def pins(self) -> tuple[tuple[Point, Point], ...]:
+        return tuple(zip(self.wells[0].pins, self.wells[1].pins, strict=False))
+
+    def take_files(self, paths: Sequence[Path], end: int | None = None) -> None:
+        ends = (0, 1) if len(paths) > 1 else (self._next_end() if end is None else end,)
+        for which, path in zip(ends, paths, strict=False):
+            self._load(which, partial(read_photo, path), path)
+
+    def take_photo(self, photo: Photo, end: int | None = None) -> None:
+        self._load(self._next_end() if end is None else end, lambda: photo, None)
+
+    def swap(self) -> None:
+        self.sources.reverse()
+        self.wells[0].pins, self.wells[1].pins = self.wells[1].pins, self.wells[0].pins
+        self._show()
+
+    def clear_pins(self) -> None:
+        for well in self.wells:
+            well.pins = []
+        self._show()
+
+    def toggle_pinning(self) -> None:
+        for well in self.wells:
+            well.pinning = not well.pinning
+        if self.wells[0].pinning:
+            self._studio.status.hint(
+                "Click a feature in A, then where it must go in B. Right-click a pin to delete it."
+            )
+
+    def _next_end(self) -> int:
+        """The first empty well, else the one that was clicked, else the second."""
+        empty = [end for end in (0, 1) if not (self.sources[end] or self._studio.jobs.is_busy(f"well {end}"))]
+        return empty[0] if empty else int(not self.wells[0].hasFocus())
+
+    def _ask(self, end: int) -> None:
+        self.take_files(ask_for_files(self, "Choose a picture", READABLE_SUFFIXES), end)
+
+    def _load(self, end: int, load: Callable[[], Photo], path: Path | None) -> None:
+        def work(_: Progress) -> Source:
+            photo = load()
+            shape = scaled_shape(photo.pixels.shape, min(_THUMBNAIL_SIDE / max(photo.pixels.shape), 1))
+            small = Photo(to_8_bit(resized(photo.pixels, shape)), icc_profile=photo.icc_profile)
+            return Source(photo, path, image_of(in_srgb(small).pixels))
+
+        def done(source: Source) -> None:
+            self.sources[end] = source
+            self.clear_pins()
+
+        self._studio.jobs.start(f"well {end}", work, done, title="Opening")
+
+    def _pin(self, end: int, point: Point) -> None:
+        """A second click in the same well moves the pin that still waits for its partner."""
+        self.wells[end].pins[len(self.pins) :] = [point]
+        self._show()
+
+    def _unpin(self, index: int) -> None:
+        for well in self.wells:
+            del well.pins[index : index + 1]
+        self._show()
+
+    def _show(self) -> None:
+        for well, source in zip(self.wells, self.sources, strict=True):
+            well.show_picture(*((source.thumbnail, source.photo.pixels.shape) if source else (QImage(), (1, 1))))
+        self.changed.emit()

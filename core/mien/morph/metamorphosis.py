@@ -1,0 +1,97 @@
+"""A solved morph, which renders any moment at any size."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from mien.errors import MienError
+from mien.imaging.arrays import Floats, Integers
+from mien.imaging.colour import white_level
+from mien.imaging.compiled import in_parallel
+from mien.imaging.photo import Photo
+from mien.imaging.planes import resized, scaled_shape
+from mien.morph.blending import blended
+from mien.morph.channels import wrapped
+from mien.morph.energy import carry
+from mien.morph.solver import enlarged
+
+# Textures that tile are blended with this much of their neighbours round them.
+_WRAP_MARGIN = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Morph:
+    ends: tuple[Photo, Photo]
+    """The two pictures, brought to one size and depth."""
+    notes: tuple[str, ...]
+    """How they were brought together."""
+    _velocity: Floats
+    _tiles: bool
+    _portraits: bool
+    _backwards: bool
+    """The velocity runs from the second picture to the first."""
+    _energies: tuple[tuple[float, ...], ...]
+
+    def frame(self, shape: float, appearance: float | None = None) -> Photo:
+        """The morph at a time from 0 to 1. ``appearance`` lets colour and detail keep another time than the shape."""
+        appearance = shape if appearance is None else appearance
+        if not (0 <= shape <= 1 and 0 <= appearance <= 1):
+            raise MienError("a morph's time must be from 0 to 1")
+        if shape == appearance and shape in (0, 1):
+            return self.ends[int(shape)]
+        like, margin = self.ends[0], _WRAP_MARGIN * self._tiles
+        white = white_level(like.pixels)
+        maps = source_maps(self, shape, margin)
+        colours = in_parallel(lambda end: self._warped(self._colours[end], maps[end]), range(2))
+        inner = np.s_[margin : margin + like.pixels.shape[0], margin : margin + like.pixels.shape[1]]
+        first, second = colours[::-1] if self._backwards else colours
+        share = 1 - appearance if self._backwards else appearance
+        pixels = blended(first, second, share, texture=not self._portraits)[inner]
+        pixels = cv2.multiply(pixels, (white,) * 3, dtype=cv2.CV_8U if white == 255 else cv2.CV_16U)
+        alphas = [
+            self._warped(end.alpha, map_)[inner]
+            for end, map_ in zip(self.ends, maps, strict=True)
+            if end.alpha is not None
+        ]
+        alpha = cv2.addWeighted(alphas[0], 1 - appearance, alphas[1], appearance, 0) if alphas else None
+        return replace(like, pixels=pixels, alpha=alpha)
+
+    @cached_property
+    def _colours(self) -> list[Floats]:
+        return [end.pixels * np.float32(1 / white_level(end.pixels)) for end in self.ends]
+
+    def _warped(self, plane: Integers, map_: Floats) -> Integers:
+        # A texture goes on plausibly in a mirror, but a head does not.
+        border = cv2.BORDER_WRAP if self._tiles else cv2.BORDER_REPLICATE if self._portraits else cv2.BORDER_REFLECT
+        return cv2.remap(plane, map_, None, cv2.INTER_CUBIC, borderMode=border)
+
+
+def source_maps(morph: Morph, time: float, margin: int = 0) -> list[Floats]:
+    """For each pixel at ``time``, its x and y in each of the two pictures."""
+    velocity, (height, width) = morph._velocity, morph.ends[0].pixels.shape[:2]
+    to_ends = np.empty((2, *velocity.shape[2:]), np.float32)
+    carry(velocity, 1.0 - time if morph._backwards else float(time), morph._tiles, to_ends)
+    maps = []
+    for shift in to_ends[::-1] if morph._backwards else to_ends:
+        map_ = wrapped(enlarged(shift, (height, width), morph._tiles), margin)
+        map_[..., 0] += np.arange(-margin, width + margin, dtype=np.float32)
+        map_[..., 1] += np.arange(-margin, height + margin, dtype=np.float32)[:, None]
+        maps.append(map_)
+    return maps
+
+
+def no_larger_than(morph: Morph, side: int) -> Morph:
+    """The same morph on smaller copies of its pictures."""
+    shape = scaled_shape(morph.ends[0].pixels.shape, min(side / max(morph.ends[0].pixels.shape[:2]), 1))
+    first, second = (
+        replace(end, pixels=resized(end.pixels, shape), alpha=None if end.alpha is None else resized(end.alpha, shape))
+        for end in morph.ends
+    )
+    return replace(morph, ends=(first, second))
+
+
+def energies_of(morph: Morph) -> tuple[tuple[float, ...], ...]:
+    """The energy at each iteration of each descent."""
+    return morph._energies

@@ -1,0 +1,82 @@
+import cv2
+import numpy as np
+import pytest
+from PySide6.QtTest import QTest
+
+from driving import LEFT, PLAIN, RIGHT
+from mien.imaging import Photo, read_photo, write_photo
+from mien.imaging.clips import Clip
+from mien_app.cli import main
+from mien_resources import SAMPLE_TEXTURES
+
+
+@pytest.fixture
+def files(tmp_path):
+    for name, path, size in zip("ab", SAMPLE_TEXTURES, (96, 120), strict=True):
+        write_photo(
+            Photo(cv2.resize(read_photo(path).pixels, (size, size), interpolation=cv2.INTER_AREA)),
+            tmp_path / f"{name}.png",
+        )
+    return tmp_path / "a.png", tmp_path / "b.png"
+
+
+@pytest.fixture
+def tab(user, files):
+    user.window.tabs.setCurrentWidget(user.window.morph)
+    user.drop(*files)
+    return user.window.morph
+
+
+def test_two_dropped_files_become_a_clip(user, tab, files, tmp_path):
+    assert "Scaled to 96 x 96" in tab.panel.notes.text()
+    tab.panel.frames.setValue(6)
+    tab.panel.repeat.setCurrentText("Once")
+    assert not user.export(tmp_path / "out.mp4")
+    clip = [frame.pixels for frame in Clip(tmp_path / "out.mp4").frames()]
+    assert len(clip) == 6
+    assert cv2.PSNR(clip[0], read_photo(files[0]).pixels) > 24
+    assert cv2.PSNR(clip[-1], tab.morph.ends[1].pixels) > 24
+
+
+def test_numbered_frames_equal_the_command_lines(user, tab, files, tmp_path):
+    tab.panel.frames.setValue(3)
+    assert not user.export(tmp_path / "w.png", content=2)
+    assert main(["morph", *map(str, files), "--frames", "3", "-o", f"{tmp_path}/c/"]) == 0
+    np.testing.assert_array_equal(*(read_photo(tmp_path / name).pixels for name in ("w-0001.png", "c/frame-0001.png")))
+    assert main(["morph", *map(str, files), "-o", f"{tmp_path}/strip.png"]) == 0
+    assert read_photo(tmp_path / "strip.png").pixels.shape == (96, 7 * 96, 3)
+
+
+def test_scrubbing_swapping_and_the_grid_change_the_view(user, tab):
+    tab.timeline.go_to(0.25)
+    user.settle()
+    quarter = user.seen()
+    user.keys("W")
+    user.settle()
+    assert (user.seen() != quarter).any()
+    tab.timeline.go_to(0.75)
+    user.settle()
+    np.testing.assert_array_equal(user.seen(), quarter)
+    user.press(tab.panel.grid)
+    user.settle()
+    assert (user.seen() != quarter).any()
+
+
+def test_pins_are_placed_in_pairs_and_deleted(user, tab):
+    unpinned = tab.morph
+    user.keys("T")
+    for well, point in zip(tab.sources.wells, ((30, 30), (60, 50)), strict=True):
+        QTest.mouseClick(well, LEFT, PLAIN, well.place_of(point).toPoint())
+    user.settle()
+    np.testing.assert_allclose(tab.sources.pins, [((30, 30), (60, 50))], atol=1)
+    assert (tab.morph.frame(0.5).pixels != unpinned.frame(0.5).pixels).any()
+    QTest.mouseClick(well, RIGHT, PLAIN, well.place_of(point).toPoint())
+    assert not tab.sources.pins
+
+
+def test_an_unreadable_file_leaves_the_morph(user, tab, tmp_path):
+    before = tab.morph
+    (tmp_path / "bad.png").write_text("no")
+    user.drop(tmp_path / "bad.png", on=tab.sources.wells[0])
+    assert "bad.png: not a picture" in user.message()
+    assert tab.morph is before
