@@ -18,6 +18,7 @@ from mien_app.shell.dialogs import ask_for_files, confirm, tell
 from mien_app.shell.garbage import collect_between_events
 from mien_app.shell.jobs import plain_message
 from mien_app.shell.studio import Studio
+from mien_app.tabs.fill import FillTab
 from mien_app.tabs.mirror import MirrorTab
 from mien_app.tabs.morph import MorphTab
 from mien_app.tabs.retouch import RetouchTab
@@ -38,7 +39,8 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.studio = studio = Studio(self, self._send)
         self.retouch, self.morph, self.mirror = RetouchTab(studio), MorphTab(studio), MirrorTab(studio)
-        self._all: tuple[Tab, ...] = (self.retouch, self.morph, self.mirror)
+        self.fill = FillTab(studio)
+        self._all: tuple[Tab, ...] = (self.retouch, self.fill, self.morph, self.mirror)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
         for tab in self._all:

@@ -12,3 +12,4 @@ SHAPE_MODEL = _ROOT / "models" / "active_shape_model.npz"
 SHADERS = _ROOT / "shaders"
 SAMPLE_CLIP = _ROOT / "samples" / "performance.mp4"
 SAMPLE_TEXTURES = (_ROOT / "samples" / "bricks.jpg", _ROOT / "samples" / "cobbles.jpg")
+SAMPLE_WALL = _ROOT / "samples" / "wall.jpg"

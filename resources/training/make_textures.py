@@ -1,5 +1,6 @@
 """Rebuilds the sample textures, which are generated from noise. They tile."""
 
+import cv2
 import numpy as np
 from scipy.ndimage import gaussian_filter
 from scipy.spatial import KDTree
@@ -7,7 +8,7 @@ from scipy.spatial import KDTree
 from mien.imaging import Photo, write_photo
 from mien.imaging.arrays import Floats
 from mien.imaging.planes import ramp
-from mien_resources import SAMPLE_TEXTURES
+from mien_resources import SAMPLE_TEXTURES, SAMPLE_WALL
 
 SIDE = 512
 rng = np.random.default_rng(3)
@@ -51,6 +52,16 @@ def cobbles() -> Photo:
     return laid(inside, 9 * np.tanh(inside.clip(0) / 14), colours[nearest[:, 0]].reshape(SIDE, SIDE, 3), (48, 50, 40))
 
 
+def wall() -> Photo:
+    """Bricks in uneven light, with a sign to remove."""
+    tiled = np.tile(cv2.resize(bricks().pixels, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA), (3, 4, 1))
+    pixels = (tiled * np.linspace(1.1, 0.75, tiled.shape[1])[:, None]).clip(0, 255).astype(np.uint8)
+    cv2.rectangle(pixels, (450, 330), (600, 420), (235, 235, 228), cv2.FILLED)
+    cv2.putText(pixels, "No 7", (470, 392), cv2.FONT_HERSHEY_DUPLEX, 1.5, (30, 50, 110), 3, cv2.LINE_AA)
+    return Photo(pixels)
+
+
 if __name__ == "__main__":
     for path, make in zip(SAMPLE_TEXTURES, (bricks, cobbles), strict=True):
         write_photo(make(), path, quality=92)
+    write_photo(wall(), SAMPLE_WALL, quality=88)

@@ -14,6 +14,8 @@ __all__ = ["main"]
 # Imported only when they run, so that no command pays for another's libraries.
 COMMANDS = {
     "retouch": "remove wrinkles and spots",
+    "fill": "continue the texture round a hole through it",
+    "synthesize": "grow a swatch into a large texture",
     "morph": "morph one texture or portrait into another",
     "mirror": "track a face in a video or a camera, and export the animation",
     "landmarks": "print the 68 landmarks of each face as JSON",

@@ -1,5 +1,6 @@
 """Where each input's result goes, and going through the inputs."""
 
+import argparse
 import itertools
 import os
 import sys
@@ -7,10 +8,17 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from mien.errors import MienError
-from mien.imaging.writing import format_for_suffix
+from mien.imaging.writing import DEFAULT_QUALITY, format_for_suffix
 from mien.progress import Progress
 from mien.project.export import Content, check_picture_destination, is_same_file
+from mien_app.cli.arguments import between
 from mien_app.cli.console import complain, progress_bar
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", required=True, metavar="OUT", help="a .jpg, .png, .tif or .webp file, or a folder/")
+    add("--quality", type=between(1, 100), default=DEFAULT_QUALITY, metavar="1..100", help="of JPEG and WebP")
 
 
 def is_folder(out: str) -> bool:

@@ -14,6 +14,7 @@ from mien.imaging.shapes import Polygon, covers_any_of
 from mien.project.export import Content, exported
 from mien_app.shell.actions import Handler
 from mien_app.shell.photo_export import ask_and_export
+from mien_app.shell.session import EDIT
 from mien_app.shell.studio import Studio
 from mien_app.tabs.tab import Tab
 from mien_app.widgets.canvas import Canvas
@@ -78,6 +79,16 @@ class PhotoTab(Tab):
 
     def when_open(self, run: Callable[[], object], checked: Callable[[], bool] | None = None) -> Handler:
         return Handler(run, lambda: self.session.document is not None, checked)
+
+    def is_free(self) -> bool:
+        """Whether an edit can be started."""
+        return self.session.document is not None and not self.studio.jobs.is_busy(EDIT)
+
+    def finish_drawing(self) -> bool:
+        """Close an open shape. False if it was refused, when going on without it would be a surprise."""
+        selected, was_drawing = self.session.state.selection, self.canvas.tool.is_drawing
+        self.canvas.tool.finish()
+        return not was_drawing or self.session.state.selection != selected
 
     def toggle(self, owner: object, attribute: str) -> Handler:
         def flip() -> None:

@@ -43,7 +43,7 @@ class RetouchTab(PhotoTab):
             "keep": Brush(self.marks, self.options, "Keep", "Paint over what Remove must leave, such as a mole.", True),
         }
         self.handlers = {
-            "remove": Handler(self._remove, self._is_free),
+            "remove": Handler(self._remove, self.is_free),
             "find_skin": self.when_open(self._find_skin),
             "overlay": self.toggle(self.overlay, "shown"),
             "details": self.when_open(self._toggle_details, lambda: not self.details.isHidden()),
@@ -71,9 +71,6 @@ class RetouchTab(PhotoTab):
         self.session.changed.connect(self._follow)
         studio.jobs.dropped.connect(self._drop_dabs)
 
-    def _is_free(self) -> bool:
-        return self.session.document is not None and not self.studio.jobs.is_busy(EDIT)
-
     def _follow(self) -> None:
         state = self.session.state
         if state.marks != self._shown_marks:
@@ -95,21 +92,23 @@ class RetouchTab(PhotoTab):
         self.session.commit(title, replace(self.session.state, marks=strokes))
 
     def _remove(self) -> None:
-        selected = self.session.state.selection
-        if self.canvas.tool.is_drawing:
-            self.canvas.tool.finish()
-            if self.session.state.selection == selected:
-                return  # The shape was refused; doing the whole face instead would be a surprise.
+        if not self.finish_drawing():
+            return
         document, settings, subject = self.session.document, self.panel.settings, self.overlay.subject
         if document is None:
             return
+        use_fill = self.panel.use_fill.isChecked()
         source, state, ready = document.source.pixels, document.state, self.overlay.inspection
 
         def work(progress: Progress) -> tuple[Change, partial[Report | None] | None]:
             if not state.selection and any(not mark.subtract for mark in state.marks):
-                return healing(source, state.edits, document.faces, state.marks, settings, progress), None
+                return healing(
+                    source, state.edits, document.faces, state.marks, settings, progress, use_fill=use_fill
+                ), None
             found = ready or inspect(source, document.faces, subject, span(progress, 0, 0.4))
-            change = removal(found, document.faces, settings, state.marks, span(progress, 0 if ready else 0.4, 1))
+            change = removal(
+                found, document.faces, settings, state.marks, span(progress, 0 if ready else 0.4, 1), use_fill=use_fill
+            )
             return change, partial(report_on, found.pixels, found.survey, settings, change)
 
         def done(made: tuple[Change, partial[Report | None] | None]) -> None:
@@ -133,7 +132,7 @@ class RetouchTab(PhotoTab):
     def _heal(self) -> None:
         """Heal the next dab in the queue: people click faster than a large photo is healed."""
         document = self.session.document
-        if document is None or not self._healing or not self._is_free():
+        if document is None or not self._healing or not self.is_free():
             return
 
         def done(change: Change) -> None:
@@ -144,7 +143,15 @@ class RetouchTab(PhotoTab):
             self._heal()
 
         edits, settings = document.state.edits, self.panel.settings
-        work = partial(healing, document.source.pixels, edits, document.faces, self._healing[:1], settings)
+        work = partial(
+            healing,
+            document.source.pixels,
+            edits,
+            document.faces,
+            self._healing[:1],
+            settings,
+            use_fill=self.panel.use_fill.isChecked(),
+        )
         self.studio.jobs.start(EDIT, work, done, title="Healing")
 
     def _drop_dabs(self, channel: str) -> None:

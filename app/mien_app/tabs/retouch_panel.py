@@ -19,6 +19,9 @@ class RetouchPanel(SettingsPanel):
         self.remove = ActionButton(actions["remove"], main=True)
         self.strength = Slider("Strength", "How much of the latest edit to apply", (0, 100), 100)
         self.classic = check_box("Published method", "Batool and Chellappa's method as it stands, for comparison")
+        self.use_fill = check_box(
+            "Use Fill for large gaps", "For big marks, or those with little skin near", checked=True
+        )
         self.own_scale = check_box(
             "Pupil distance", "The skin's scale. Set it if no face is in view and flaws are missed"
         )
@@ -38,7 +41,9 @@ class RetouchPanel(SettingsPanel):
             label("Result", "heading"),
             self.strength,
             ActionButton(actions["split"]),
-            folded("Advanced", self.classic, row(self.own_scale, self.scale), row(label("Seed"), self.seed)),
+            folded(
+                "Advanced", self.classic, self.use_fill, row(self.own_scale, self.scale), row(label("Seed"), self.seed)
+            ),
             last=ActionButton(actions["export"]),
         )
         self.own_scale.toggled.connect(self.scale.setEnabled)

@@ -6,6 +6,7 @@ import numpy as np
 
 from mien.edits.edit import Edit, rendered
 from mien.edits.faces import Faces
+from mien.edits.filling import fill_skin
 from mien.errors import MienError
 from mien.face.skin import warm_up_skin
 from mien.imaging.arrays import Mask, Pixels
@@ -16,7 +17,7 @@ from mien.progress import Progress, span
 from mien.retouch.detection import FINEST_UNIT
 from mien.retouch.removal import heal_marks, remove_flaws
 from mien.retouch.settings import RetouchSettings
-from mien.retouch.survey import Survey, skin_of, survey_skin
+from mien.retouch.survey import Survey, look_at_faces, skin_of, survey_skin
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,13 @@ def flaw_masks(inspection: Inspection, settings: RetouchSettings, marks: tuple[S
 
 
 def removal(
-    inspection: Inspection, faces: Faces, settings: RetouchSettings, marks: tuple[Stroke, ...], progress: Progress
+    inspection: Inspection,
+    faces: Faces,
+    settings: RetouchSettings,
+    marks: tuple[Stroke, ...],
+    progress: Progress,
+    *,
+    use_fill: bool,
 ) -> Change:
     """Remove the flaws found. A stroke of ``marks`` adds a flaw, or if it subtracts keeps what is under it."""
     pixels = inspection.pixels
@@ -81,7 +88,9 @@ def removal(
     if not marks:
         return change
     marked = rasterised(marks, pixels.shape)
-    return heal_marks(pixels, change, marked, faces.get(progress), settings, span(progress, 0.9, 1))
+    return heal_marks(
+        pixels, change, marked, faces.get(progress), settings, span(progress, 0.9, 1), fill_skin if use_fill else None
+    )
 
 
 def healing(
@@ -91,11 +100,29 @@ def healing(
     strokes: tuple[Stroke, ...],
     settings: RetouchSettings,
     progress: Progress,
+    *,
+    use_fill: bool,
 ) -> Change:
     """Replace what is under the strokes, with no survey."""
     skins = faces.get(span(progress, 0, 0.5))
     marked = rasterised(strokes, source.shape)
-    return heal_marks(rendered(source, edits), Change(), marked, skins, settings, span(progress, 0.5, 1))
+    return heal_marks(
+        rendered(source, edits),
+        Change(),
+        marked,
+        skins,
+        settings,
+        span(progress, 0.5, 1),
+        fill_skin if use_fill else None,
+    )
+
+
+def healed(
+    pixels: Pixels, earlier: Change, marks: Mask, settings: RetouchSettings, progress: Progress, *, use_fill: bool
+) -> Change:
+    """The same from a mask, after an ``earlier`` change."""
+    skins = look_at_faces(pixels, Box.of_mask(marks), span(progress, 0, 0.3))
+    return heal_marks(pixels, earlier, marks, skins, settings, span(progress, 0.3, 1), fill_skin if use_fill else None)
 
 
 def _kept(marks: tuple[Stroke, ...], shape: tuple[int, ...]) -> Mask | None:

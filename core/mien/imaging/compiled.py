@@ -1,11 +1,14 @@
 """How Mien compiles its per-pixel loops and spreads them over the cores."""
 
+import contextlib
+import functools
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import ParamSpec, TypeVar, cast
 
 import numba
+from threadpoolctl import ThreadpoolController
 
 _P = ParamSpec("_P")
 _Item = TypeVar("_Item")
@@ -28,6 +31,18 @@ def kernel(function: Callable[_P, _Result]) -> Callable[_P, _Result]:
     except RuntimeError:  # Neither the install nor the home folder can hold a cache.
         compiled = numba.njit(**options)(function)
     return cast("Callable[_P, _Result]", compiled)
+
+
+@contextlib.contextmanager
+def small_matrices() -> Iterator[None]:
+    """For work with many small products, on which BLAS's threads cost more than they save."""
+    with _libraries().limit(limits=1, user_api="blas"):
+        yield
+
+
+@functools.cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:

@@ -31,7 +31,7 @@ def quilt(
     outside the gap. Patches shrink until some fit in ``source``; if none does, the result is None.
     """
     patch = min(patch, *gap.shape)
-    while patch >= _SMALLEST_PATCH and not (corners := _corners_inside(source & ~gap, patch)).any():
+    while patch >= _SMALLEST_PATCH and not (corners := corners_inside(source & ~gap, patch)).any():
         patch = patch * 2 // 3
     if patch < _SMALLEST_PATCH:
         return None
@@ -58,7 +58,15 @@ def quilt(
     return result
 
 
-def _corners_inside(mask: Mask, patch: int) -> Mask:
+def inside_cuts(error: Floats, overlap: int) -> Mask:
+    """The part of a square patch to lay: what lies inside the cheapest cut along each side of its ``error``."""
+    taken = np.ones(error.shape, bool)
+    for side in range(4):
+        _cut(np.ascontiguousarray(error, np.float32), taken, overlap, side)
+    return taken
+
+
+def corners_inside(mask: Mask, patch: int) -> Mask:
     """Where a patch may have its top left corner."""
     square = np.ones((patch, patch), np.uint8)
     fits = cv2.erode(mask.view(np.uint8), square, anchor=(0, 0), borderType=cv2.BORDER_CONSTANT, borderValue=(0,))

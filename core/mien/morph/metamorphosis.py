@@ -11,7 +11,7 @@ from mien.imaging.arrays import Floats, Integers
 from mien.imaging.colour import white_level
 from mien.imaging.compiled import in_parallel
 from mien.imaging.photo import Photo
-from mien.imaging.planes import resized, scaled_shape
+from mien.imaging.planes import ramp, resized, scaled, scaled_shape
 from mien.morph.blending import blended
 from mien.morph.channels import wrapped
 from mien.morph.energy import carry
@@ -46,6 +46,12 @@ class Morph:
         maps = source_maps(self, shape, margin)
         colours = in_parallel(lambda end: self._warped(self._colours[end], maps[end]), range(2))
         inner = np.s_[margin : margin + like.pixels.shape[0], margin : margin + like.pixels.shape[1]]
+        if self._portraits:  # Beyond its border a portrait has nothing to show, so the other one shows.
+            beyond = [_beyond(map_) for map_ in maps]
+            colours = [
+                colours[end] + scaled(colours[1 - end] - colours[end], beyond[end] * (1 - beyond[1 - end]))
+                for end in range(2)
+            ]
         first, second = colours[::-1] if self._backwards else colours
         share = 1 - appearance if self._backwards else appearance
         pixels = blended(first, second, share, texture=not self._portraits)[inner]
@@ -66,6 +72,12 @@ class Morph:
         # A texture goes on plausibly in a mirror, but a head does not.
         border = cv2.BORDER_WRAP if self._tiles else cv2.BORDER_REPLICATE if self._portraits else cv2.BORDER_REFLECT
         return cv2.remap(plane, map_, None, cv2.INTER_CUBIC, borderMode=border)
+
+
+def _beyond(map_: Floats) -> Floats:
+    size = np.array(map_.shape[1::-1], np.float32)
+    past = np.abs(map_ - (size - 1) / 2) - size / 2
+    return ramp(np.maximum(past[..., 0], past[..., 1]), 0, 0.02 * float(size.max()))
 
 
 def source_maps(morph: Morph, time: float, margin: int = 0) -> list[Floats]:

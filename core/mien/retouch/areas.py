@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from mien.face import anatomy
@@ -41,27 +40,6 @@ class SkinArea:
     def shape_at(self, unit: float) -> tuple[int, int]:
         """The area's shape on a grid of ``unit`` pixels to the pupil distance."""
         return scaled_shape(self.box.shape, unit / self.pupil_distance)
-
-
-def islands(selection: Mask, spacing: float) -> list[tuple[Box, Mask]]:
-    """The parts of a selection that are about ``spacing`` pixels apart or more, each cropped to its box."""
-    extent = Box.of_mask(selection)
-    if extent.is_empty:
-        return []
-    crop = selection[extent.slices]
-    cell = max(int(spacing / 2), 1)
-    rows, columns = (np.arange(0, side, cell) for side in crop.shape)
-    cells = np.logical_or.reduceat(np.logical_or.reduceat(crop, rows, axis=0), columns, axis=1)
-    count, labels = cv2.connectedComponents(cv2.dilate(cells.view(np.uint8), np.ones((2, 2), np.uint8)))
-    parts = []
-    for label in range(1, count):
-        own = (labels == label) & cells
-        cover = Box.of_mask(own)
-        box = Box(*(edge * cell for edge in cover)).overlap(Box.of_shape(crop.shape))
-        mask = crop[box.slices] & own[cover.slices].repeat(cell, 0).repeat(cell, 1)[: box.height, : box.width]
-        tight = Box.of_mask(mask)
-        parts.append((tight.moved(extent.left + box.left, extent.top + box.top), mask[tight.slices]))
-    return parts
 
 
 def nearest_face(faces: list[Face], box: Box) -> Face | None:

@@ -4,9 +4,9 @@ import numpy as np
 
 from mien.imaging.arrays import Floats, Mask
 from mien.imaging.box import Box
+from mien.imaging.masks import islands
 from mien.imaging.planes import blurred, depth_inside, ramp, scaled
 from mien.imaging.poisson import membrane
-from mien.retouch.areas import islands
 from mien.retouch.grain import MOTTLE, borrowed_grain
 
 # In pupil distances.

@@ -1,11 +1,10 @@
 """Retouching in one call."""
 
-import numpy as np
-
 from mien.errors import MienError
 from mien.imaging.arrays import Mask, Pixels
 from mien.imaging.box import Box
 from mien.imaging.change import Change
+from mien.imaging.masks import checked_mask
 from mien.imaging.photo import check_pixels
 from mien.progress import Progress, silent, span
 from mien.retouch.removal import heal_marks, remove_flaws
@@ -39,7 +38,8 @@ def retouch(
     check_pixels(pixels)
     settings = settings or RetouchSettings()
     drawn, keep, heal = (
-        _checked(mask, name, pixels) for name, mask in (("selection", selection), ("keep", keep), ("heal", heal))
+        None if mask is None else checked_mask(mask, name, pixels.shape)
+        for name, mask in (("selection", selection), ("keep", keep), ("heal", heal))
     )
     near = None
     if drawn is not None:
@@ -55,11 +55,3 @@ def retouch(
         change = heal_marks(pixels, change, marks, faces, settings, span(progress, 0.95, 1))
     progress(1)
     return change
-
-
-def _checked(mask: Mask | None, name: str, pixels: Pixels) -> Mask | None:
-    if mask is None:
-        return None
-    if np.shape(mask) != pixels.shape[:2]:
-        raise MienError(f"the {name} mask has the shape {np.shape(mask)}, but the picture has {pixels.shape[:2]}")
-    return np.ascontiguousarray(mask, bool)

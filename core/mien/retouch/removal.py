@@ -1,5 +1,7 @@
 """The second half of a retouch: turn a survey into a change."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mien.face.skin import FaceSkin
@@ -7,9 +9,10 @@ from mien.imaging.arrays import Floats, Mask, Pixels
 from mien.imaging.box import Box
 from mien.imaging.change import Change, Patch, add_change
 from mien.imaging.colour import from_log, to_log
+from mien.imaging.masks import islands
 from mien.imaging.planes import depth_inside, grown, ramp, resized, resized_mask, scaled
 from mien.progress import Progress, span, step
-from mien.retouch.areas import CONTEXT, SkinArea, islands, skin_like
+from mien.retouch.areas import CONTEXT, SkinArea, skin_like
 from mien.retouch.classic import ClassicGaps, fill_classic_gaps
 from mien.retouch.detection import Candidates
 from mien.retouch.healing import heal_holes
@@ -20,6 +23,10 @@ from mien.retouch.survey import Survey, scale_of
 
 # In pupil distances: how far from what is kept the removal reaches its full strength.
 _KEEP_FEATHER = 0.012
+_LARGE_GAP = 0.15
+
+Filler = Callable[[Pixels, Mask, Mask, int, Progress], Change]
+"""Fills a gap in some pixels from the skin under a mask, with a seed."""
 
 
 def remove_flaws(
@@ -69,15 +76,21 @@ def _weight(area: SkinArea, kept: Mask) -> Floats:
 
 
 def heal_marks(
-    pixels: Pixels, earlier: Change, marks: Mask, faces: list[FaceSkin], settings: RetouchSettings, progress: Progress
+    pixels: Pixels,
+    earlier: Change,
+    marks: Mask,
+    faces: list[FaceSkin],
+    settings: RetouchSettings,
+    progress: Progress,
+    filler: Filler | None = None,
 ) -> Change:
-    """``earlier``, and after it the replacement of everything in ``marks``."""
+    """``earlier``, and then the replacement of all that is in ``marks``. ``filler`` gets the hard gaps."""
     change = earlier
     parts = islands(marks, max(marks.shape) / 50)
     for index, (part, mask) in enumerate(parts):
         progress(index / len(parts))
         unit = scale_of(pixels, part, mask, faces, settings)
-        box = part.grown(CONTEXT * unit).overlap(Box.of_shape(pixels.shape))
+        box = part.grown(max(CONTEXT * unit, min(part.shape))).overlap(Box.of_shape(pixels.shape))
         crop = pixels[box.slices].copy()
         add_change(crop, box, change, 1)
         holes = np.zeros(box.shape, bool)
@@ -85,6 +98,11 @@ def heal_marks(
         around = grown(holes, max(0.02 * unit, 2)) & ~marks[box.slices]
         log_rgb = to_log(crop)
         skin = skin_like(crop, around, unit) & ~marks[box.slices]
-        heal_holes(log_rgb, holes, skin, unit, np.random.default_rng(settings.seed))
-        change = Change(*change.patches, Patch.between(crop, from_log(log_rgb, crop), box))
+        is_large = 2 * depth_inside(holes).max() > _LARGE_GAP * unit
+        if filler and skin.any() and (is_large or skin.sum() < 2 * holes.sum()):
+            after = filler(crop, holes, skin, settings.seed, step(progress, index, len(parts))).apply(crop)
+        else:
+            heal_holes(log_rgb, holes, skin, unit, np.random.default_rng(settings.seed))
+            after = from_log(log_rgb, crop)
+        change = Change(*change.patches, Patch.between(crop, after, box))
     return change

@@ -9,8 +9,9 @@ from mien.face.finding import faces_near
 from mien.face.skin import FaceSkin, find_face_skin
 from mien.imaging.arrays import Mask, Pixels
 from mien.imaging.box import Box
+from mien.imaging.masks import islands
 from mien.progress import Progress, span, step
-from mien.retouch.areas import CONTEXT, islands, nearest_face, plan_area
+from mien.retouch.areas import CONTEXT, nearest_face, plan_area
 from mien.retouch.classic import ClassicGaps, find_classic_gaps
 from mien.retouch.detection import Candidates, find_candidates
 from mien.retouch.scale import estimate_pupil_distance

@@ -1,0 +1,52 @@
+"""``mien fill``."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from mien.errors import MienError
+from mien.fill import FillSettings, fill
+from mien.fill.learning import KERNELS, STARTS
+from mien.imaging import read_photo, write_photo
+from mien.progress import Progress, span
+from mien.project.export import Content
+from mien_app.cli.arguments import add_seed
+from mien_app.cli.outputs import add_output, destinations, for_each
+from mien_app.cli.selecting import add_selection, selection_for
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("inputs", nargs="+", type=Path, metavar="IN", help="pictures")
+    add_output(parser)
+    add_selection(parser, "the hole")
+    result = parser.add_mutually_exclusive_group()
+    for name, summary in (("mean", "the pure posterior mean"), ("sample", "a pure posterior sample")):
+        result.add_argument(f"--{name}", dest="result", action="store_const", const=name, help=summary)
+    add_process(parser)
+
+
+def add_process(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--kernel", choices=KERNELS, default=KERNELS[0], help="the covariance (default auto)")
+    parser.add_argument("--start", choices=STARTS, default=STARTS[0], help="where fitting starts (default fourier)")
+    add_seed(parser)
+
+
+def settings_from(arguments: argparse.Namespace) -> FillSettings:
+    result = arguments.result or "quilted"
+    return FillSettings(result=result, kernel=arguments.kernel, start=arguments.start, seed=arguments.seed)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if not arguments.polygon and not arguments.mask:
+        raise MienError("say what to fill, with --mask or --polygon")
+    paths = destinations(arguments.inputs, arguments.output, Content.PHOTO, [arguments.mask] if arguments.mask else [])
+
+    def fill_one(index: int, progress: Progress) -> str:
+        photo = read_photo(arguments.inputs[index])
+        hole = selection_for(photo.pixels.shape, arguments)
+        assert hole is not None
+        change = fill(photo.pixels, hole, settings=settings_from(arguments), progress=span(progress, 0, 0.9))
+        write_photo(replace(photo, pixels=change.apply(photo.pixels)), paths[index], quality=arguments.quality)
+        return f"wrote {paths[index]}"
+
+    return for_each(arguments.inputs, fill_one)

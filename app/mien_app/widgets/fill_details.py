@@ -1,0 +1,23 @@
+"""How a fill was inferred."""
+
+from mien.fill.report import Report
+from mien_app.widgets.plots import PlotRow, show_map
+from mien_app.widgets.theme import ACCENT
+
+
+class FillDetails(PlotRow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.seen = self.add_plot("The picture's spectrum", picture=True)
+        self.learnt = self.add_plot("The learnt spectrum", picture=True)
+        self.likelihood = self.add_plot("Log likelihood")
+        self.uncertainty = self.add_plot("Uncertainty", picture=True)
+
+    def show_report(self, report: Report | None) -> None:
+        for plot in (self.seen, self.learnt, self.likelihood, self.uncertainty):
+            plot.clear()
+        if report:
+            show_map(self.seen, report.seen_spectrum)
+            show_map(self.learnt, report.learnt_spectrum)
+            show_map(self.uncertainty, report.uncertainty, "viridis")
+            self.likelihood.plot([-cost for cost in report.costs], pen={"color": ACCENT, "width": 2})

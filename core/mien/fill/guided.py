@@ -1,0 +1,92 @@
+"""Quilting that a Gaussian process guides: the process says where the pattern goes, and patches give it real detail."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+import scipy.fft
+
+from mien.imaging.arrays import Floats, Mask
+from mien.imaging.planes import blurred, resized, scaled, scaled_shape
+from mien.imaging.quilting import inside_cuts
+
+_TO_MATCH = np.array([[0.299, 0.587, 0.114], [0.35, -0.35, 0], [0.18, 0.18, -0.36]], np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Wish:
+    """What a patch should look like, at full size."""
+
+    laid: Floats
+    """(side, side, 3): the pixels that are there already, where ``there``."""
+    there: Mask
+    guide: Floats
+    """The process's estimate of the rest."""
+    trust: Floats
+    """(side, side): how much of the texture's variance the guide accounts for."""
+
+
+class Library:
+    """Every patch of one size in a texture, searched all at once by FFT on a smaller copy and then refined."""
+
+    def __init__(self, texture: Floats, corners: Mask, side: int, zoom: float) -> None:
+        self._texture, self._corners, self.side = texture, corners, side
+        self._small_side = max(round(side * zoom), 2)
+        self._zoom = self._small_side / side
+        small = cv2.transform(resized(texture, scaled_shape(texture.shape, self._zoom)), _TO_MATCH)
+        self._mean = small.mean(axis=(0, 1))
+        small = np.moveaxis(small - self._mean, 2, 0)
+        self._size = [scipy.fft.next_fast_len(length, real=True) for length in small.shape[1:]]
+        self._spectra = scipy.fft.rfft2(np.concatenate([small, np.square(small).sum(axis=0)[None]]), self._size)
+        self._variance = float(np.square(small).sum(axis=0).mean()) + 1e-8
+        # Each place on the smaller grid stands for one allowed corner of the full one.
+        rows, columns = np.nonzero(corners)
+        self._corner_at = np.full(self._size, -1)
+        self._corner_at[self._small_place(rows, 0), self._small_place(columns, 1)] = rows * corners.shape[1] + columns
+        self._avoided = np.where(self._corner_at < 0, np.inf, 0).astype(np.float32)
+
+    def _small_place(self, places: Floats, axis: int) -> Floats:
+        return np.asarray(np.rint(places * self._zoom).clip(0, self._size[axis] - 1), int)
+
+    def take(self, wish: Wish, rng: np.random.Generator, *, tolerance: float, reuse: float) -> Floats:
+        """A patch within ``tolerance`` of the best. It and its near copies then cost ``reuse`` of the variance more."""
+        shape = (self._small_side, self._small_side)
+        there = resized(wish.there.astype(np.float32), shape)
+        laid, guide = (
+            cv2.transform(resized(each, shape), _TO_MATCH) for each in (scaled(wish.laid, wish.there), wish.guide)
+        )
+        target = laid - there[..., None] * self._mean + (1 - there)[..., None] * (guide - self._mean)
+        # Against a guide that has faded to the mean, plain distance would always choose the blandest patch.
+        weight = there + (1 - there) * resized(wish.trust, shape)
+        probes = scipy.fft.rfft2(np.concatenate([-2 * np.moveaxis(target, 2, 0), weight[None]]), self._size)
+        costs = scipy.fft.irfft2((self._spectra * probes.conj()).sum(axis=0), self._size)
+        costs = (costs + float((np.square(target).sum(axis=2) / (weight + 1e-3)).sum())) / (weight.sum() + 1e-3)
+        costs += self._avoided
+        least = costs.min()
+        good = np.flatnonzero(costs <= least + tolerance * abs(least) + 1e-4 * self._variance)
+        place = np.unravel_index(rng.choice(good), costs.shape)
+        near = tuple(slice(max(at - self._small_side // 3, 0), at + self._small_side // 3 + 1) for at in place)
+        self._avoided[near] += reuse * self._variance
+        top, left = divmod(int(self._corner_at[place]), self._corners.shape[1])
+        top, left = self._refined(top, left, wish)
+        return self._texture[top : top + self.side, left : left + self.side]
+
+    def _refined(self, top: int, left: int, wish: Wish) -> tuple[int, int]:
+        """The best corner nearby at full size, where a weave too fine for the smaller copy locks into step."""
+        if self._zoom > 0.99 or not wish.there.any():
+            return top, left
+        reach = round(1.5 / self._zoom)
+        rows, columns = (slice(max(at - reach, 0), at + reach + self.side) for at in (top, left))
+        area, laid = (np.ascontiguousarray(each[..., 1]) for each in (self._texture[rows, columns], wish.laid))
+        costs = cv2.matchTemplate(area, laid, cv2.TM_SQDIFF, mask=wish.there.astype(np.float32))
+        costs[~self._corners[rows, columns][: costs.shape[0], : costs.shape[1]]] = np.inf
+        down, right = np.unravel_index(costs.argmin(), costs.shape)
+        return rows.start + int(down), columns.start + int(right)
+
+
+def stitched(laid: Floats, there: Mask, patch: Floats, overlap: int) -> Floats:
+    """``patch`` laid over what is ``there``, along the cuts where the two differ least."""
+    error = np.where(there, cv2.transform(np.square(patch - laid), np.ones((1, 3))), 1e3)
+    taken = inside_cuts(error, overlap) | ~there
+    share = np.where(there, blurred(taken.astype(np.float32), 0.8), 1)
+    return np.asarray(laid + scaled(patch - laid, share))

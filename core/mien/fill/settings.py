@@ -1,0 +1,26 @@
+"""What a user can choose about a fill."""
+
+from dataclasses import dataclass
+
+from mien.errors import MienError
+from mien.fill.learning import KERNELS, STARTS
+
+RESULTS = ("quilted", "mean", "sample")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FillSettings:
+    result: str = "quilted"
+    """Patches guided by the posterior; the posterior's ``"mean"``; or a ``"sample"`` of it."""
+    kernel: str = "auto"
+    """Or ``"smp"``, ``"mixture"`` or ``"empirical"``."""
+    start: str = "fourier"
+    """Or ``"nyquist"``: where fitting a kernel starts from."""
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name, choices in (("result", RESULTS), ("kernel", KERNELS), ("start", STARTS)):
+            if getattr(self, name) not in choices:
+                raise MienError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")
+        if self.seed < 0:
+            raise MienError(f"the seed must not be negative, as {self.seed} is")

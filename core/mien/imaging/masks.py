@@ -1,0 +1,36 @@
+"""Masks as callers give them."""
+
+import cv2
+import numpy as np
+
+from mien.errors import MienError
+from mien.imaging.arrays import Mask
+from mien.imaging.box import Box
+
+
+def checked_mask(mask: Mask, name: str, shape: tuple[int, ...]) -> Mask:
+    """As bool, in which any value but zero is set."""
+    if np.shape(mask) != shape[:2]:
+        raise MienError(f"the {name} mask has the shape {np.shape(mask)}, but the picture has {shape[:2]}")
+    return np.ascontiguousarray(mask, bool)
+
+
+def islands(selection: Mask, spacing: float) -> list[tuple[Box, Mask]]:
+    """The parts of a selection that are about ``spacing`` pixels apart or more, each cropped to its box."""
+    extent = Box.of_mask(selection)
+    if extent.is_empty:
+        return []
+    crop = selection[extent.slices]
+    cell = max(int(spacing / 2), 1)
+    rows, columns = (np.arange(0, side, cell) for side in crop.shape)
+    cells = np.logical_or.reduceat(np.logical_or.reduceat(crop, rows, axis=0), columns, axis=1)
+    count, labels = cv2.connectedComponents(cv2.dilate(cells.view(np.uint8), np.ones((2, 2), np.uint8)))
+    parts = []
+    for label in range(1, count):
+        own = (labels == label) & cells
+        cover = Box.of_mask(own)
+        box = Box(*(edge * cell for edge in cover)).overlap(Box.of_shape(crop.shape))
+        mask = crop[box.slices] & own[cover.slices].repeat(cell, 0).repeat(cell, 1)[: box.height, : box.width]
+        tight = Box.of_mask(mask)
+        parts.append((tight.moved(extent.left + box.left, extent.top + box.top), mask[tight.slices]))
+    return parts
