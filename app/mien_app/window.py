@@ -9,7 +9,7 @@ from types import TracebackType
 
 from PySide6.QtCore import QMimeData, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QImage
-from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QTabWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QTabWidget
 
 from mien.edits.retouching import warm_up
 from mien.imaging import Photo
@@ -18,6 +18,7 @@ from mien_app.shell.dialogs import ask_for_files, confirm, tell
 from mien_app.shell.garbage import collect_between_events
 from mien_app.shell.jobs import plain_message
 from mien_app.shell.studio import Studio
+from mien_app.tabs.age import AgeTab
 from mien_app.tabs.fill import FillTab
 from mien_app.tabs.mirror import MirrorTab
 from mien_app.tabs.morph import MorphTab
@@ -39,8 +40,8 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.studio = studio = Studio(self, self._send)
         self.retouch, self.morph, self.mirror = RetouchTab(studio), MorphTab(studio), MirrorTab(studio)
-        self.fill = FillTab(studio)
-        self._all: tuple[Tab, ...] = (self.retouch, self.fill, self.morph, self.mirror)
+        self.age, self.fill = AgeTab(studio), FillTab(studio)
+        self._all: tuple[Tab, ...] = (self.retouch, self.age, self.fill, self.morph, self.mirror)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
         for tab in self._all:
@@ -58,7 +59,7 @@ class MainWindow(QMainWindow):
                 "paste": Handler(lambda: self._take(QApplication.clipboard().mimeData())),
                 "cancel": Handler(studio.jobs.cancel_shown),
                 "quit": Handler(self.close),
-                "about": Handler(lambda: tell(self, about, QMessageBox.Icon.NoIcon)),
+                "about": Handler(lambda: tell(self, about, is_warning=False)),
             }
         )
         studio.session.changed.connect(self._show_document)

@@ -13,3 +13,5 @@ SHADERS = _ROOT / "shaders"
 SAMPLE_CLIP = _ROOT / "samples" / "performance.mp4"
 SAMPLE_TEXTURES = (_ROOT / "samples" / "bricks.jpg", _ROOT / "samples" / "cobbles.jpg")
 SAMPLE_WALL = _ROOT / "samples" / "wall.jpg"
+AGE_MODEL = _ROOT / "models" / "aging.npz"
+SAMPLE_YOUNG = _ROOT / "samples" / "young.jpg"

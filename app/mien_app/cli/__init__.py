@@ -14,6 +14,8 @@ __all__ = ["main"]
 # Imported only when they run, so that no command pays for another's libraries.
 COMMANDS = {
     "retouch": "remove wrinkles and spots",
+    "age": "make a face older, or a little younger",
+    "age-library": "build a library of old faces from your own photos",
     "fill": "continue the texture round a hole through it",
     "synthesize": "grow a swatch into a large texture",
     "morph": "morph one texture or portrait into another",

@@ -12,9 +12,10 @@ def _box(parent: QWidget, kind: QMessageBox.Icon, text: str) -> QMessageBox:
     return box
 
 
-def tell(parent: QWidget, text: str, kind: QMessageBox.Icon = QMessageBox.Icon.Warning) -> None:
+def tell(parent: QWidget, text: str, *, details: str = "", is_warning: bool = True) -> None:
     """Show a message, and return at once."""
-    box = _box(parent, kind, text)
+    box = _box(parent, QMessageBox.Icon.Warning if is_warning else QMessageBox.Icon.NoIcon, text)
+    box.setDetailedText(details)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
 

@@ -1,5 +1,7 @@
 """Exports the open document."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from mien.imaging.photo import Photo
@@ -10,8 +12,11 @@ from mien.project.export import Content, exported
 from mien_app.shell.export_dialog import Choice, ExportDialog, Offer
 from mien_app.shell.studio import Studio
 
+Extra = tuple[Offer, Callable[[Path, int, Progress], None]]
+"""A tab's own kind of export, and what writes it to a path at a quality."""
+
 _OFFERS = {
-    Content.PHOTO: ("The photo", "-retouched", (PNG, JPEG, TIFF, WEBP)),
+    Content.PHOTO: ("The photo", "-edited", (PNG, JPEG, TIFF, WEBP)),
     Content.LAYER: ("The change alone, as a transparent layer", "-layer", (PNG, TIFF, WEBP)),
     Content.MASK: ("The mask of what changed", "-mask", (PNG, TIFF)),
 }
@@ -31,13 +36,18 @@ def picture_choice(file_format: FileFormat, photo: Photo | None = None) -> Choic
     return Choice(file_format.name, file_format.suffixes, " ".join(notes), file_format.lossy)
 
 
-def ask_and_export(studio: Studio, document: Document) -> None:
+def ask_and_export(studio: Studio, document: Document, extras: Sequence[Extra]) -> None:
     offers = [
         Offer(title, tag, [picture_choice(file_format, document.source) for file_format in formats])
         for title, tag, formats in _OFFERS.values()
     ]
 
+    offers += [offer for offer, _ in extras]
+
     def export(index: int, path: Path, quality: int) -> None:
+        if index >= len(_OFFERS):
+            studio.export(path, partial(extras[index - len(_OFFERS)][1], path, quality))
+            return
         content, edits = list(_OFFERS)[index], document.state.edits
 
         def work(progress: Progress) -> None:

@@ -13,7 +13,7 @@ from mien.imaging import Photo, read_photo
 from mien.imaging.shapes import Polygon, covers_any_of
 from mien.project.export import Content, exported
 from mien_app.shell.actions import Handler
-from mien_app.shell.photo_export import ask_and_export
+from mien_app.shell.photo_export import Extra, ask_and_export
 from mien_app.shell.session import EDIT
 from mien_app.shell.studio import Studio
 from mien_app.tabs.tab import Tab
@@ -79,6 +79,9 @@ class PhotoTab(Tab):
 
     def when_open(self, run: Callable[[], object], checked: Callable[[], bool] | None = None) -> Handler:
         return Handler(run, lambda: self.session.document is not None, checked)
+
+    def extra_exports(self) -> list[Extra]:
+        return []
 
     def is_free(self) -> bool:
         """Whether an edit can be started."""
@@ -171,7 +174,7 @@ class PhotoTab(Tab):
 
     def _export(self) -> None:
         if self.session.document:
-            ask_and_export(self.studio, self.session.document)
+            ask_and_export(self.studio, self.session.document, self.extra_exports())
 
     def _undo(self) -> None:
         if not self.canvas.tool.abandon():

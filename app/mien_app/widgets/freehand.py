@@ -36,6 +36,10 @@ class _DragTool(Tool):
         self._points: list[Point] = []
         self._subtract = False
 
+    @property
+    def is_drawing(self) -> bool:
+        return bool(self._points)
+
     def _extend(self, position: QPointF, view: Viewport) -> bool:
         point = view.to_picture(position)
         if self._points and math.dist(point, self._points[-1]) * view.scale >= _LEAST_STEP:

@@ -15,7 +15,7 @@ class Tool:
 
     @property
     def is_drawing(self) -> bool:
-        """Whether a shape is open between clicks."""
+        """Whether a shape is half drawn."""
         return False
 
     def press(self, position: QPointF, view: Viewport, *, inverted: bool) -> None:

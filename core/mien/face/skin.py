@@ -41,6 +41,9 @@ class FaceSkin:
     """Eyes, lashes, brows, lips and nostrils."""
     covered: Mask
     """Hair, beard or the frames of glasses, for sure. Between this and ``bare`` lies what could be either."""
+    frames: Mask
+    glasses: Mask
+    """What shows of any glasses, and all that they may cover."""
 
 
 def find_face_skin(pixels: Pixels, face: Face) -> FaceSkin:
@@ -61,7 +64,7 @@ def find_face_skin(pixels: Pixels, face: Face) -> FaceSkin:
     bare = touching(grown(shrunk(bare, 0.03 * _UNIT), 0.04 * _UNIT) & bare, shrunk(outline, 0.1 * _UNIT))
     above_jaw = np.indices(frame.shape)[0] < frame.points[[234, 454], 1].mean()
     covered = _solid((odds < -3) & (outline | above_jaw), features | ~head) & grown(head, 0.18 * _UNIT)
-    return FaceSkin(face, frame, bare, features, grown(covered, 0.015 * _UNIT) | frames)
+    return FaceSkin(face, frame, bare, features, grown(covered, 0.015 * _UNIT) | frames, frames, lenses)
 
 
 def _features(frame: FaceFrame) -> Mask:

@@ -11,6 +11,8 @@ from mien.imaging.planes import blurred, resized, scaled, scaled_shape
 from mien.imaging.quilting import inside_cuts
 
 _TO_MATCH = np.array([[0.299, 0.587, 0.114], [0.35, -0.35, 0], [0.18, 0.18, -0.36]], np.float32)
+# A bland patch is never far wrong, so it would win too often if a patch's own contrast counted in full.
+_OWN_ENERGY = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +60,13 @@ class Library:
         target = laid - there[..., None] * self._mean + (1 - there)[..., None] * (guide - self._mean)
         # Against a guide that has faded to the mean, plain distance would always choose the blandest patch.
         weight = there + (1 - there) * resized(wish.trust, shape)
-        probes = scipy.fft.rfft2(np.concatenate([-2 * np.moveaxis(target, 2, 0), weight[None]]), self._size)
+        probes = scipy.fft.rfft2(
+            np.concatenate([-2 * np.moveaxis(target, 2, 0), _OWN_ENERGY * weight[None]]), self._size
+        )
         costs = scipy.fft.irfft2((self._spectra * probes.conj()).sum(axis=0), self._size)
-        costs = (costs + float((np.square(target).sum(axis=2) / (weight + 1e-3)).sum())) / (weight.sum() + 1e-3)
+        costs = (costs + float((np.square(target).sum(axis=2) / (_OWN_ENERGY * weight + 1e-3)).sum())) / (
+            weight.sum() + 1e-3
+        )
         costs += self._avoided
         least = costs.min()
         good = np.flatnonzero(costs <= least + tolerance * abs(least) + 1e-4 * self._variance)

@@ -12,7 +12,7 @@ from mien.fill.settings import FillSettings
 from mien.fill.texture import Palette, lighting, relit, unlit
 from mien.imaging.arrays import Floats, Mask
 from mien.imaging.box import Box
-from mien.imaging.planes import blurred, depth_inside, grown, resized, resized_mask, scaled, scaled_shape
+from mien.imaging.planes import blurred, depth_inside, grown, ramp, resized, resized_mask, scaled, scaled_shape
 from mien.imaging.poisson import membrane
 from mien.imaging.quilting import corners_inside
 from mien.progress import Progress, span
@@ -23,6 +23,7 @@ _PROCESS_THICKNESS = 72
 _MOST_FINE_PIXELS = 640**2
 _SMALLEST_PATCH = 6
 _PULL = 0.5
+_MOST_GAIN = 1.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +129,15 @@ def _quilted(
     most = 0.5 * float(even[known].std(axis=0).mean())
     result += membrane((even - result).clip(-most, most), ~known, reach=max(thickness / 12, 3), tolerance=1e-3)
     # Where the process is sure, it knows the place of each thread better than any patch.
-    return np.asarray(result + scaled(_coarse(guide - result, zoom), _PULL * trust * trust))
+    result += scaled(_coarse(guide - result, zoom), _PULL * trust * trust)
+    # Every blend above costs a little contrast, which is given back.
+    level, around = result[hole].mean(axis=0), grown(hole, thickness / 2) & known
+    gain = (
+        np.clip(even[around].std(axis=0).sum() / (result[hole].std(axis=0).sum() + 1e-6), 1, _MOST_GAIN)
+        if around.any()
+        else 1
+    )
+    return np.asarray(result + scaled(result - level, (gain - 1) * ramp(depth, 0, 4)))
 
 
 def _coarse(rgb: Floats, zoom: float) -> Floats:

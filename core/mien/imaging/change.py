@@ -53,6 +53,14 @@ class Change:
         return mask
 
 
+def weakened(change: Change, strength: float) -> Change:
+    return Change(*(Patch(patch.box, _times(patch.levels, strength)) for patch in change.patches))
+
+
+def _times(levels: Integers, strength: float) -> Integers:
+    return levels if strength == 1 else np.rint(levels * np.float32(strength)).astype(levels.dtype)
+
+
 def extent_of(change: Change) -> Box:
     return reduce(Box.union, (patch.box for patch in change.patches), Box(0, 0, 0, 0))
 
@@ -66,5 +74,4 @@ def add_change(crop: Pixels, box: Box, change: Change, strength: float) -> None:
             target = crop[shared.within(box).slices]
             levels = patch.levels[shared.within(patch.box).slices]
             # Rounded before the sum, so that the result does not depend on how the picture is cut into crops.
-            weakened = levels if strength == 1 else np.rint(levels * np.float32(strength)).astype(levels.dtype)
-            target[...] = cv2.add(target, weakened, dtype=depth)
+            target[...] = cv2.add(target, _times(levels, strength), dtype=depth)

@@ -1,5 +1,6 @@
 """Smoothing along a field of directions (line integral convolution)."""
 
+import cv2
 import numpy as np
 
 from mien.imaging.arrays import Floats, Mask
@@ -9,6 +10,12 @@ _REACH_IN_SIGMAS = 2.0
 _LONGEST_STEP = 2.0
 _FEWEST_STEPS = 6
 _ROWS_PER_TASK = 32
+
+
+def directions(axis: Floats) -> Floats:
+    """Unit vectors from doubled angles."""
+    half = 0.5 * cv2.phase(np.ascontiguousarray(axis[..., 0]), np.ascontiguousarray(axis[..., 1]))
+    return np.asarray(cv2.merge([np.cos(half), np.sin(half)]))
 
 
 def smoothed_along(values: Floats, direction: Floats, sigma: float, where: Mask) -> Floats:

@@ -1,4 +1,4 @@
-"""Affine resampling. A map is (2, 3) and takes the pixels of the result to those of the source."""
+"""Resampling. An affine map is (2, 3) and takes the pixels of the result to those of the source."""
 
 import cv2
 import numpy as np
@@ -26,3 +26,32 @@ def sampled(source: Pixels, to_source: Floats, shape: tuple[int, int]) -> Pixels
             to_source[:, 2] -= (np.array([box.left, box.top]) - 0.5) / shrink + 0.5
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     return cv2.warpAffine(source, to_source, shape[::-1], flags=flags, borderMode=cv2.BORDER_REPLICATE)
+
+
+class Spline:
+    """The thin-plate radial basis function that takes some points to some values."""
+
+    def __init__(self, points: Points, values: Floats, smoothing: float = 1e-3) -> None:
+        self._centre, self._spread = points.mean(axis=0), float(points.std(axis=0).mean())
+        self._points = (points - self._centre) / self._spread
+        count, terms = len(points), self._terms(points)
+        system = np.zeros((count + 3, count + 3))
+        system[:count], system[count:, :count] = terms, terms[:, count:].T
+        system[:count, :count] += smoothing * np.eye(count)
+        self._weights = np.linalg.solve(system, np.vstack([values, np.zeros((3, values.shape[1]))]))
+
+    def _terms(self, points: Points) -> Floats:
+        at = (points - self._centre) / self._spread
+        squares = (at[:, :1] - self._points[:, 0]) ** 2 + (at[:, 1:] - self._points[:, 1]) ** 2
+        return np.hstack([0.5 * squares * np.log(squares + 1e-12), np.ones((len(at), 1)), at])
+
+    def __call__(self, points: Points) -> Floats:
+        return np.asarray(self._terms(points) @ self._weights)
+
+    def over(self, box: Box, cells: int = 110) -> Floats:
+        """The values at every pixel of a box, interpolated from about ``cells`` along its longer side."""
+        step = max(max(box.shape) // cells, 1)
+        rows, columns = (side // step + 3 for side in box.shape)
+        grid = (np.indices((rows, columns))[::-1].reshape(2, -1).T - 0.5) * step - 0.5 + (box.left, box.top)
+        fine = cv2.resize(self(grid).reshape(rows, columns, -1).astype(np.float32), None, fx=step, fy=step)
+        return np.ascontiguousarray(fine[step : step + box.height, step : step + box.width])

@@ -10,11 +10,10 @@ import numpy as np
 from mien.imaging.arrays import Floats, Mask
 from mien.imaging.planes import blurred, grown, resized, resized_mask, scaled
 from mien.imaging.poisson import membrane
-from mien.imaging.streamlines import smoothed_along
+from mien.imaging.streamlines import directions, smoothed_along
 from mien.progress import Progress
 from mien.retouch.detection import FINEST_UNIT, Candidates
 from mien.retouch.grain import mend_grain
-from mien.retouch.lines import directions
 from mien.retouch.settings import RetouchSettings
 
 # In pupil distances. Shorter takes the pores with the crease; longer misses how its depth varies.

@@ -8,6 +8,7 @@ import numpy as np
 from mien.imaging.arrays import Floats, Mask
 from mien.imaging.compiled import kernel
 from mien.imaging.planes import blurred, disc, scaled, weighted_mean
+from mien.imaging.streamlines import directions
 from mien.retouch.gabor import Ridges, gabor_ridges
 from mien.retouch.mixture import Labelling, label_flaws
 
@@ -89,12 +90,6 @@ def find_lines(light: Floats, skin: Mask, scale: LineScale, width: float) -> Lin
     plain = np.minimum(contrast, salience)
     sure = blurred(scaled(axis, plain * plain * plain), 2 * width)
     return Lines(scale, cv2.dilate(salience, disc(_FLANK * width)), salience, sure, ridges, labelling)
-
-
-def directions(axis: Floats) -> Floats:
-    """Unit vectors from doubled angles."""
-    half = 0.5 * cv2.phase(np.ascontiguousarray(axis[..., 0]), np.ascontiguousarray(axis[..., 1]))
-    return np.asarray(cv2.merge([np.cos(half), np.sin(half)]))
 
 
 @kernel

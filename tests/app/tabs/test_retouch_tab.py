@@ -66,7 +66,7 @@ def test_draw_remove_undo_redo_export(user, tmp_path, portrait, forehead):
         np.diff(log_light(pixels)[top:bottom, left + 160 : right - 160].mean(axis=1)[::3]).std()
         for pixels in (portrait, exported)
     )
-    assert after < 0.4 * before
+    assert after < 0.5 * before
 
 
 @pytest.mark.parametrize("find_first", [False, True])

@@ -1,0 +1,54 @@
+"""Finds the wrinkles of an expression and carries them onto the neutral face (Savkin and others, section 5)."""
+
+import cv2
+import numpy as np
+
+from mien.aging.normalised import UNIT, Normalised
+from mien.imaging.arrays import Floats, Mask
+from mien.imaging.colour import brightness
+from mien.imaging.planes import blurred, components, depth_inside, grown, ramp, weighted_mean
+from mien.imaging.poisson import membrane
+
+# In log brightness below the neighbourhood's, and in pupil distances.
+_THRESHOLD = 0.018
+_SHORTEST = 0.07
+_FLANK = 0.035
+_ROUNDEST = 0.62
+_DEEPEST = 0.3
+
+
+def find_wrinkles(face: Normalised) -> Mask:
+    """An adaptive threshold, and then only the blobs that are long and sparse."""
+    light = brightness(face.log_rgb)
+    dip = weighted_mean(light, face.skin, 0.03 * UNIT) - blurred(light, 0.007 * UNIT)
+    usual = weighted_mean(np.abs(blurred(light, 0.003 * UNIT) - blurred(light, 0.007 * UNIT)), face.skin, 0.1 * UNIT)
+    labels, areas = components((dip > _THRESHOLD + 1.2 * usual) & face.skin)
+    wrinkles = np.zeros(len(areas), bool)
+    for outline in cv2.findContours((labels > 0).view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        # The paper's box is upright, which makes a slanting line look square; this one turns with the blob.
+        short, long = np.sort(cv2.minAreaRect(outline)[1]) + 1
+        label = labels[outline[0, 0, 1], outline[0, 0, 0]]
+        squareness = 1 - abs(4 / np.pi * np.arctan(short / long) - 1)
+        wrinkles[label] = (
+            long > _SHORTEST * UNIT and (squareness + areas[label] / (short * long)) / 2 < _ROUNDEST
+        )  # Eq. 1
+    return np.asarray(wrinkles[labels])
+
+
+def transferred(neutral: Normalised, expressions: list[Normalised]) -> Floats:
+    """What Poisson blending their wrinkles in adds to the neutral face's log brightness."""
+    light, total = brightness(neutral.log_rgb), np.zeros(neutral.skin.shape, np.float32)
+    there_already = find_wrinkles(neutral)
+    for expression in expressions:
+        both = neutral.skin & expression.skin
+        gap = grown(find_wrinkles(expression) & ~there_already, _FLANK * UNIT) & both
+        # Blurred a little, so that the pores stay the neutral photo's.
+        difference = blurred(brightness(expression.log_rgb) - light, 0.004 * UNIT)
+        relief = (difference - membrane(blurred(difference, 0.008 * UNIT), gap, tolerance=1e-3)) * ramp(
+            depth_inside(gap), 0, 0.02 * UNIT
+        )
+        relief = (
+            _DEEPEST * np.tanh(np.minimum(relief, 0.5 * relief) / _DEEPEST) * ramp(depth_inside(both), 0, 0.04 * UNIT)
+        )
+        total = np.where(blurred(np.abs(relief), 4) > blurred(np.abs(total), 4), relief, total)
+    return total

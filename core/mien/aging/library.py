@@ -1,0 +1,152 @@
+"""The paper's kind of library: real faces of known ages, normalised.
+
+A library is a folder. ``library.json`` lists its faces, each of which is a ``.npz`` of plain arrays.
+"""
+
+import contextlib
+import hashlib
+import io
+import json
+import os
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from mien.aging.model import age_model
+from mien.aging.normalised import SHAPE, UNIT, normalised, part
+from mien.aging.people import Person, read_people
+from mien.aging.reconstruction import TONE_SHAPE, Donor, tone_of
+from mien.aging.sitter import sitter_in
+from mien.errors import MienError
+from mien.face import anatomy
+from mien.imaging.atomic import replacing
+from mien.imaging.colour import brightness
+from mien.imaging.planes import blurred, depth_inside, ramp, weighted_mean
+from mien.imaging.reading import READABLE_SUFFIXES, read_photo
+from mien.progress import Progress, silent
+
+VERSION = 1
+_INDEX = "library.json"
+# Log brightness is stored in steps of this, in 8 bits.
+_STEP = 0.003
+_NEAR_YEARS = 10
+_MOST_DONORS = 10
+_SMALLEST_DONOR = 80
+# How much rougher than the cheeks a jaw may be before it counts as stubble.
+_STUBBLE = 1.25
+
+
+@dataclass(frozen=True)
+class Entry:
+    file: str
+    age: float
+    sex: str | None
+
+
+class AgeLibrary:
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        try:
+            index = json.loads((self.folder / _INDEX).read_bytes())
+            if index["version"] > VERSION:
+                raise MienError(f"{folder}: this library was made by a newer version of Mien")
+            self._entries = [Entry(Path(face["file"]).name, float(face["age"]), face["sex"]) for face in index["faces"]]
+        except OSError:
+            raise MienError(f"{folder}: this is no age library; mien age-library builds one") from None
+        except (ValueError, KeyError, TypeError):
+            raise MienError(f"{folder}: the library is damaged") from None
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+
+def entries_near(library: AgeLibrary, years: float, sex: str | None) -> tuple[Entry, ...]:
+    near = [
+        each
+        for each in library._entries
+        if abs(each.age - years) <= _NEAR_YEARS and (not sex or each.sex in (sex, None))
+    ]
+    if not near:
+        ages = [each.age for each in library._entries] or [0]
+        raise MienError(
+            f"{library.folder}: the library has {f'no {sex} face' if sex else 'nobody'} within {_NEAR_YEARS} years of "
+            f"{years:g}; its ages run from {min(ages):g} to {max(ages):g}"
+        )
+    # In steps of five years, so that the choice does not change with each move of a slider.
+    return tuple(sorted(near, key=lambda each: (abs(each.age - 5 * round(years / 5)), each.file))[:_MOST_DONORS])
+
+
+def donor_of(library: AgeLibrary, entry: Entry) -> Donor:
+    try:
+        with np.load(library.folder / entry.file, allow_pickle=False) as stored:
+            detail, skin = (stored[name].reshape(SHAPE) for name in ("detail", "skin"))
+            tone = stored["tone"].reshape(*TONE_SHAPE, 3).astype(np.float32)
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        raise MienError(f"{library.folder / entry.file}: the library is damaged") from None
+    detail = detail.astype(np.float32) * _STEP
+    wrinkles = blurred(detail, 0.006 * UNIT)
+    return Donor(wrinkles, 0.6 * (detail - wrinkles), tone, skin.astype(bool))
+
+
+def build_age_library(
+    photos: str | os.PathLike[str], library: str | os.PathLike[str], *, progress: Progress = silent
+) -> list[str]:
+    """Build a library from a folder of photos and its ``people.csv``. Returns a line for each photo skipped."""
+    photos, library = Path(photos), Path(library)
+    people, skipped = read_people(photos)
+    listed = {person.path for person in people}
+    unlisted = (
+        path for path in sorted(photos.iterdir()) if path.suffix.lower() in READABLE_SUFFIXES and path not in listed
+    )
+    skipped += [
+        f"{path.name}: it is not in people.csv" for path in unlisted if not any(path.name in line for line in skipped)
+    ]
+    try:
+        library.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise MienError(f"{library}: the folder cannot be made ({error.strerror})") from None
+    faces = []
+    for index, person in enumerate(people):
+        progress(index / len(people))
+        try:
+            content = _stored(person)
+        except MienError as error:
+            skipped.append(f"{person.path.name}: {str(error).removeprefix(f'{person.path}: ')}")
+            continue
+        # Named by content, so that an older library in this folder stays whole until the index is replaced.
+        name = f"face-{hashlib.sha256(content).hexdigest()[:16]}.npz"
+        with replacing(library / name) as stream:
+            stream.write(content)
+        faces.append({"file": name, "age": person.age, "sex": person.sex})
+    if not faces:
+        raise MienError(f"{photos}: no photo could be used" + (f" ({'; '.join(skipped[:3])})" if skipped else ""))
+    with replacing(library / _INDEX) as stream:
+        stream.write(json.dumps({"version": VERSION, "faces": faces}, indent=1).encode())
+    for stale in set(library.glob(f"face-{'?' * 16}.npz")) - {library / str(face["file"]) for face in faces}:
+        with contextlib.suppress(OSError):
+            stale.unlink()
+    return skipped
+
+
+def _stored(person: Person) -> bytes:
+    pixels, mesh = read_photo(person.path).pixels, age_model().mesh
+    sitter = sitter_in(pixels)
+    if sitter.glasses.any():
+        raise MienError("the person wears glasses")
+    if sitter.face.pupil_distance < _SMALLEST_DONOR:
+        raise MienError(f"the face is too small to show wrinkles: its pupils must be {_SMALLEST_DONOR} pixels apart")
+    face = normalised(pixels, sitter, mesh)
+    light, skin = brightness(face.log_rgb), face.skin
+    roughness = np.abs(light - blurred(light, 1.5))
+    jaw, cheeks = (skin & (part(mesh, indices) > 0) for indices in (anatomy.BEARD, anatomy.MID_FACE))
+    if not jaw.any() or not cheeks.any() or np.median(roughness[jaw]) > _STUBBLE * np.median(roughness[cheeks]):
+        skin = skin & (part(mesh, anatomy.BEARD, 0.03) < 0.05)
+    # Highlights belong to the donor's lamp and moles to the donor, so both tails are cut, the bright one more.
+    detail = (light - weighted_mean(light, skin, 0.03 * UNIT)).clip(-0.25, 0.08)
+    detail = (detail - weighted_mean(detail, skin, 0.03 * UNIT)) * ramp(depth_inside(skin), 0, 0.06 * UNIT)
+    content = io.BytesIO()
+    stored = np.rint(detail / _STEP).clip(-127, 127).astype(np.int8)
+    np.savez_compressed(content, detail=stored, skin=skin, tone=tone_of(face.log_rgb, skin).astype(np.float16))
+    return content.getvalue()

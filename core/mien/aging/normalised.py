@@ -1,0 +1,60 @@
+"""Any face warped to the mean face's shape by radial basis functions, so that like lies on like."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from mien.face import anatomy
+from mien.face.skin import FaceSkin
+from mien.imaging.arrays import Floats, Mask, Pixels, Points
+from mien.imaging.box import Box
+from mien.imaging.colour import to_log
+from mien.imaging.planes import blurred, resized, scaled_shape
+from mien.imaging.warps import Spline
+
+UNIT = 256
+"""Pixels to the pupil distance."""
+SHAPE = (1024, 768)
+ORIGIN = (384, 440)
+"""Of the point between the pupils."""
+
+# The lips' inner edges are left out: they coincide when the mouth is shut.
+CONTROLS = sorted(
+    {
+        *(*anatomy.OUTLINE, *anatomy.LIPS, *anatomy.NOSE, *anatomy.CHIN_FOLD),
+        *(
+            index
+            for pair in (anatomy.EYES, anatomy.BROWS, anatomy.SMILE_FOLDS, anatomy.EYE_CORNERS)
+            for side in pair
+            for index in side
+        ),
+        *(159, 145, 386, 374, 4, 6, 9, 151, 69, 299, 199, 50, 280, 187, 411),
+    }
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Normalised:
+    log_rgb: Floats
+    skin: Mask
+
+
+def normalised(pixels: Pixels, skin: FaceSkin, mean: Points) -> Normalised:
+    """``mean`` is the mean face's mesh."""
+    to_picture = Spline(mean[CONTROLS], skin.face.mesh[CONTROLS, :2]).over(Box.of_shape(SHAPE))
+    box = skin.frame.box.overlap(Box.of_shape(pixels.shape))
+    shape = scaled_shape(box.shape, min(1.3 * UNIT / skin.face.pupil_distance, 1))
+    to_crop = ((to_picture + 0.5 - (box.left, box.top)) * np.divide(shape, box.shape)[::-1] - 0.5).astype(np.float32)
+    view = cv2.remap(
+        resized(pixels[box.slices], shape), to_crop, None, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE
+    )
+    bare = cv2.remap(skin.frame.restored(skin.bare, box, shape), to_crop, None, cv2.INTER_LINEAR)
+    return Normalised(to_log(view), bare > 0.5)
+
+
+def part(mean: Points, indices: tuple[int, ...], softness: float = 0.0) -> Floats:
+    """1 within the hull of some points of the mean face, with an edge ``softness`` pupil distances wide."""
+    canvas = np.zeros(SHAPE, np.float32)
+    cv2.fillConvexPoly(canvas, cv2.convexHull(np.rint(mean[list(indices)]).astype(np.int32)), 1)
+    return blurred(canvas, softness * UNIT) if softness else canvas

@@ -1,0 +1,48 @@
+"""Chooses the face to work on, and refuses one that cannot be aged well."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mien.errors import MienError
+from mien.face.finding import Face, faces_near
+from mien.face.skin import FaceSkin, find_face_skin
+from mien.imaging.arrays import Pixels
+from mien.imaging.shapes import Point
+
+_SMALLEST = 40
+_MOST_TURN = 35
+_PULL = 0.14
+
+Corrections = tuple[tuple[int, Point], ...]
+"""Points of the mesh, each with where it should be."""
+
+
+def chosen_face(faces: Sequence[Face], near: Point | None) -> Face:
+    """The largest, or the one nearest a point."""
+    if not faces:
+        raise MienError("no face was found")
+    face = faces[0] if near is None else min(faces, key=lambda face: np.hypot(*(face.mesh[1, :2] - near)))
+    if face.pupil_distance < _SMALLEST:
+        raise MienError(
+            f"the face is too small: its pupils are {face.pupil_distance:.0f} pixels apart, and {_SMALLEST} are needed"
+        )
+    forward = np.cross(face.mesh[263] - face.mesh[33], face.mesh[152] - face.mesh[10])
+    turn = np.degrees(np.arccos(abs(forward[2]) / np.linalg.norm(forward)))
+    if turn > _MOST_TURN:
+        raise MienError(f"the face is turned {turn:.0f} degrees from the camera, and at most {_MOST_TURN} will do")
+    return face
+
+
+def corrected_face(face: Face, corrections: Corrections) -> Face:
+    """Each corrected point takes the points round it along."""
+    mesh = face.mesh.copy()
+    for index, point in corrections:
+        nearness = np.linalg.norm(mesh[:, :2] - mesh[index, :2], axis=1) / (_PULL * face.pupil_distance)
+        mesh[:, :2] += np.exp(-(nearness**2))[:, None] * (point - mesh[index, :2])
+    return Face(mesh)
+
+
+def sitter_in(pixels: Pixels, near: Point | None = None) -> FaceSkin:
+    faces = faces_near(pixels, None, tilings=1) if near is None else []
+    return find_face_skin(pixels, chosen_face(faces or faces_near(pixels, None), near))
