@@ -3,25 +3,31 @@
 import signal
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QMimeData, QSize, QTimer
+from PySide6.QtCore import QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QImage
-from PySide6.QtWidgets import QApplication, QMainWindow, QTabWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QTabWidget
 
-from mien.edits.retouching import warm_up
+from mien.errors import plain_message
 from mien.imaging import Photo
+from mien.imaging.clips import CLIP_SUFFIXES
+from mien.project.storage import SUFFIX
+from mien.project.workspace import Workspace
 from mien_app.shell.actions import Handler
 from mien_app.shell.dialogs import ask_for_files, confirm, tell
 from mien_app.shell.garbage import collect_between_events
-from mien_app.shell.jobs import plain_message
 from mien_app.shell.studio import Studio
 from mien_app.tabs.age import AgeTab
 from mien_app.tabs.fill import FillTab
+from mien_app.tabs.history import History
 from mien_app.tabs.mirror import MirrorTab
 from mien_app.tabs.morph import MorphTab
+from mien_app.tabs.photo_tab import PhotoTab
+from mien_app.tabs.projects import Projects
 from mien_app.tabs.retouch import RetouchTab
 from mien_app.tabs.tab import Tab
 from mien_app.widgets.bridge import files_in, photo_of
@@ -30,7 +36,7 @@ from mien_resources import ICON
 
 _ABOUT = """Mien {version}
 
-Retouching builds on the method of Nazre Batool and Rama Chellappa.
+It builds on papers by Batool and Chellappa, Savkin, Dimitrov, Kabul and Wang.
 Faces are found by Google's Face Landmarker (Apache-2.0).
 Nothing that you open leaves this computer."""
 
@@ -38,35 +44,48 @@ Nothing that you open leaves this computer."""
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
-        self.studio = studio = Studio(self, self._send)
-        self.retouch, self.morph, self.mirror = RetouchTab(studio), MorphTab(studio), MirrorTab(studio)
-        self.age, self.fill = AgeTab(studio), FillTab(studio)
+        self.studio = studio = Studio(self, self._send, self.open_files)
+        self.retouch, self.age, self.fill = RetouchTab(studio), AgeTab(studio), FillTab(studio)
+        self.morph, self.mirror = MorphTab(studio), MirrorTab(studio)
         self._all: tuple[Tab, ...] = (self.retouch, self.age, self.fill, self.morph, self.mirror)
+        self.projects, self.history, self.recent = Projects(studio, self._all), History(studio), QMenu(self)
+        self._wants_history = studio.settings.text("history") == "shown"
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
         for tab in self._all:
             self.tabs.addTab(tab, icon(tab.icon_name), tab.title)
-        self._folder = ""
         self.setCentralWidget(self.tabs)
+        self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.history)
         self.setStatusBar(studio.status)
         self.setAcceptDrops(True)
         self.setWindowIcon(QIcon(str(ICON)))
-        self.resize(QSize(1360, 880).boundedTo(self.screen().availableSize() * 0.94))
+        if not self.restoreGeometry(studio.settings.blob("geometry")):
+            self.resize(QSize(1360, 880).boundedTo(self.screen().availableSize() * 0.94))
+        studio.actions.share(self._handlers())
+        studio.actions["recent"].setMenu(self.recent)
+        self.recent.aboutToShow.connect(self._list_recent)
+        for changed in (studio.session.changed, studio.jobs.changed, self.projects.changed):
+            changed.connect(self._show_document)
+        self.projects.opened.connect(self._show_project)
+        self.tabs.currentChanged.connect(self._tab_changed)
+        self._tab_changed()
+
+    def _handlers(self) -> dict[str, Handler]:
         about = _ABOUT.format(version=metadata.version("mien"))
-        studio.actions.share(
-            {
-                "open": Handler(self._ask_for_files),
-                "paste": Handler(lambda: self._take(QApplication.clipboard().mimeData())),
-                "cancel": Handler(studio.jobs.cancel_shown),
-                "quit": Handler(self.close),
-                "about": Handler(lambda: tell(self, about, is_warning=False)),
-            }
-        )
-        studio.session.changed.connect(self._show_document)
-        studio.jobs.changed.connect(self._show_document)
-        self.tabs.currentChanged.connect(lambda: self.tab.come_to_front())
-        self.tab.come_to_front()
-        self._show_document()
+        return {
+            "open": Handler(self._ask_for_files),
+            "recent": Handler(lambda: None, lambda: bool(self.studio.settings.recent_files)),
+            "save": Handler(self.projects.save),
+            "save_as": Handler(partial(self.projects.save, ask=True)),
+            "batch": Handler(self.retouch.open_batch),
+            "paste": Handler(lambda: self._take(QApplication.clipboard().mimeData())),
+            "cancel": Handler(self.studio.jobs.cancel_shown),
+            "history": Handler(
+                self._toggle_history, lambda: isinstance(self.tab, PhotoTab), lambda: self._wants_history
+            ),
+            "quit": Handler(self.close),
+            "about": Handler(lambda: tell(self, about, is_warning=False)),
+        }
 
     @property
     def tab(self) -> Tab:
@@ -74,9 +93,17 @@ class MainWindow(QMainWindow):
         assert isinstance(current, Tab)
         return current
 
+    def go_to(self, title: str) -> None:
+        self.tabs.setCurrentWidget(next((tab for tab in self._all if tab.title == title), self.tab))
+
     def open_files(self, paths: Sequence[Path]) -> None:
-        if paths:
-            self._folder = str(paths[0].parent)
+        if paths and paths[0].suffix.lower() == SUFFIX:
+            self.projects.open(paths[0])
+        elif paths:
+            if paths[0].suffix.lower() in set(CLIP_SUFFIXES) - set(self.tab.suffixes):
+                self.go_to(self.mirror.title)
+            if paths[0].is_file():
+                self.studio.settings.note_file(paths[0])
             self.tab.take_files(paths)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -88,20 +115,45 @@ class MainWindow(QMainWindow):
         event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.studio.is_exporting:
-            event.setAccepted(confirm(self, "An export is still being written. Quit without it?", "Quit"))
-        else:
-            event.setAccepted(self.studio.may_drop_document() and all(tab.may_close() for tab in self._all))
+        may_stop = not self.studio.is_exporting or confirm(
+            self, "A file is still being written. Quit without it?", "Quit"
+        )
+        event.setAccepted(may_stop and self.projects.may_drop(self.close))
         if event.isAccepted():
+            history = "shown" if self._wants_history else "hidden"
+            self.studio.settings.remember(geometry=self.saveGeometry(), tab=self.tab.title, history=history)
             self.hide()
             self.studio.jobs.shut_down()
+            self.projects.autosave.discard()
+
+    def _tab_changed(self) -> None:
+        self.history.setVisible(self._wants_history and isinstance(self.tab, PhotoTab))
+        self.tab.come_to_front()
+        self._show_document()
+
+    def _toggle_history(self) -> None:
+        self._wants_history = not self._wants_history
+        self.history.setVisible(self._wants_history)
 
     def _send(self, title: str, photo: Photo, name: str) -> None:
-        self.tabs.setCurrentWidget(next(tab for tab in self._all if tab.title == title))
+        self.go_to(title)
         self.tab.take_photo(photo, name)
 
+    def _show_project(self, workspace: Workspace) -> None:
+        if not (workspace.photo and isinstance(self.tab, PhotoTab)):
+            self.tabs.setCurrentWidget(
+                self.retouch if workspace.photo else self.morph if workspace.morph else self.mirror
+            )
+        self._show_document()
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in self.studio.settings.recent_files:
+            self.recent.addAction(path.name.replace("&", "&&"), partial(self.open_files, [path]))
+
     def _ask_for_files(self) -> None:
-        self.open_files(ask_for_files(self, "Open", self.tab.suffixes, self._folder))
+        folder = next((str(path.parent) for path in self.studio.settings.recent_files), "")
+        self.open_files(ask_for_files(self, "Open", (*self.tab.suffixes, SUFFIX), folder))
 
     def _take(self, content: QMimeData | None) -> None:
         if content and (paths := files_in(content)):
@@ -112,8 +164,8 @@ class MainWindow(QMainWindow):
             self.studio.status.warn("the clipboard holds no picture")
 
     def _show_document(self) -> None:
-        document = self.studio.session.document
-        name = f"{'*' * document.has_unexported_edits}{document.name}" if document else "Untitled"
+        document, project = self.studio.session.document, self.projects.path
+        name = "*" * self.projects.is_unsaved + (project.name if project else document.name if document else "Untitled")
         self.setWindowTitle(f"{name.replace('[*]', '[*][*]')} - Mien")  # Qt would take a lone [*] for its own mark.
         self.studio.actions["undo"].setText(f"&Undo {(document and document.undo_title) or ''}".strip())
         self.studio.actions["redo"].setText(f"&Redo {(document and document.redo_title) or ''}".strip())
@@ -121,6 +173,7 @@ class MainWindow(QMainWindow):
 
 def run_studio(files: Sequence[Path]) -> int:
     application = QApplication(["Mien"])
+    application.setDesktopFileName("mien")
     apply_theme(application)
     window = MainWindow()
     collect_between_events(window)
@@ -128,10 +181,18 @@ def run_studio(files: Sequence[Path]) -> int:
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         window.studio.complain(plain_message(error))
 
+    def begin() -> None:
+        window.studio.warms_up = True
+        window.go_to("Retouch" if files else window.studio.settings.text("tab"))
+        window.tab.come_to_front()
+        if files:
+            window.open_files(files)
+        else:
+            window.projects.offer_recovery()
+
     sys.excepthook = report
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's own handler never runs inside Qt's loop.
     window.show()
-    window.open_files(files)
     # A moment later, so that the first paint does not share the GIL with the compiler.
-    QTimer.singleShot(150, window, lambda: window.studio.jobs.start("warm up", warm_up))
+    QTimer.singleShot(60, window, begin)
     return application.exec()

@@ -7,3 +7,11 @@ class MienError(Exception):
 
 class CancelledError(Exception):
     """Raised by a ``progress`` callback to stop the work that called it."""
+
+
+def plain_message(error: BaseException) -> str:
+    if isinstance(error, MienError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "there is not enough memory"
+    return f"a fault in Mien stopped the work ({type(error).__name__}: {error})"

@@ -15,7 +15,7 @@ def themed(qapp):
 
 
 @pytest.fixture
-def user(qtbot, themed):
+def user(qtbot, themed, own_home):
     window = MainWindow()
     gc.disable()  # As the studio does.
     with qtbot.waitActive(window):

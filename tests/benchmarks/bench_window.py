@@ -34,7 +34,7 @@ def stalls():
     from PySide6.QtCore import QPointF
     from PySide6.QtWidgets import QApplication
 
-    from mien.edits.retouching import warm_up
+    from mien.edits.warming import warm_retouch
     from mien_app.widgets.theme import apply_theme
     from mien_app.window import MainWindow
 
@@ -54,7 +54,7 @@ def stalls():
                 return 1000 * longest
             time.sleep(0.001)
 
-    longest_stall(lambda: window.studio.jobs.start("warm up", warm_up))
+    longest_stall(lambda: window.studio.jobs.start("warm up", warm_retouch))
     steps = {
         "open": lambda: window.open_files([DATA / "portraits/glasses-30mp.jpg"]),
         "find skin": actions["find_skin"].trigger,

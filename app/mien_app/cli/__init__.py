@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from mien.errors import MienError
+from mien.errors import plain_message
 from mien_app.cli.arguments import Parser
 from mien_app.cli.console import complain
 
@@ -21,6 +21,7 @@ COMMANDS = {
     "morph": "morph one texture or portrait into another",
     "mirror": "track a face in a video or a camera, and export the animation",
     "landmarks": "print the 68 landmarks of each face as JSON",
+    "export": "render a saved project",
 }
 
 
@@ -40,13 +41,9 @@ def main(words: Sequence[str] | None = None) -> int:
             command = importlib.import_module(f"mien_app.cli.{name.replace('-', '_')}")
             command.describe(parser)
             return int(command.run(parser.parse_intermixed_args(words)))
-    except MienError as error:
-        complain(str(error))
-    except MemoryError:
-        complain("there is not enough memory")
     except KeyboardInterrupt:
         complain("cancelled")
         return 130
     except Exception as error:
-        complain(f"a fault in Mien stopped the work ({type(error).__name__}: {error})")
-    return 1
+        complain(plain_message(error))
+        return 1

@@ -12,12 +12,12 @@ from mien.aging.settings import AGES, EFFECTS, MOST_STRENGTH
 from mien.aging.sitter import sitter_in
 from mien.edits.years import Years, contact_sheet, expression_in, passing_years
 from mien.errors import MienError
-from mien.imaging import Photo, read_photo, write_photo
+from mien.imaging import Photo, read_photo
 from mien.imaging.animation import write_animation
 from mien.project.export import Content, check_destination
 from mien_app.cli.arguments import add_seed, between, points
 from mien_app.cli.console import progress_bar
-from mien_app.cli.outputs import add_output, destinations
+from mien_app.cli.outputs import add_output, destinations, write_result
 
 _YEARS = between(float(AGES[0]), float(AGES[1]))
 
@@ -84,9 +84,9 @@ def run(arguments: argparse.Namespace) -> int:
             write_animation(passing_years(span, target, skin, settings, photo.icc_profile, progress), out)
         elif arguments.sheet:
             sheet = contact_sheet(span, target, skin, settings, progress)
-            write_photo(Photo(sheet, icc_profile=photo.icc_profile), out, quality=arguments.quality)
+            write_result(Photo(sheet, icc_profile=photo.icc_profile), out, arguments)
         else:
             pixels = span.at(target, skin, settings, progress).apply(photo.pixels)
-            write_photo(replace(photo, pixels=pixels), out, quality=arguments.quality)
+            write_result(replace(photo, pixels=pixels), out, arguments)
     print(f"{arguments.input}: wrote {out}", file=sys.stderr)
     return 0

@@ -9,8 +9,13 @@ from mien.progress import Progress, silent
 _BAR = 24
 
 
+def say(message: str) -> None:
+    """One line, in place of any progress bar."""
+    print("\r\033[K" * sys.stderr.isatty() + " ".join(message.splitlines()), file=sys.stderr)
+
+
 def complain(message: str) -> None:
-    print("mien:", " ".join(message.splitlines()), file=sys.stderr)
+    say(f"mien: {message}")
 
 
 @contextlib.contextmanager

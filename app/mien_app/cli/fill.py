@@ -7,17 +7,18 @@ from pathlib import Path
 from mien.errors import MienError
 from mien.fill import FillSettings, fill
 from mien.fill.learning import KERNELS, STARTS
-from mien.imaging import read_photo, write_photo
+from mien.imaging import read_photo
 from mien.progress import Progress, span
 from mien.project.export import Content
 from mien_app.cli.arguments import add_seed
-from mien_app.cli.outputs import add_output, destinations, for_each
+from mien_app.cli.outputs import add_jobs, add_output, destinations, for_each, write_result
 from mien_app.cli.selecting import add_selection, selection_for
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", type=Path, metavar="IN", help="pictures")
     add_output(parser)
+    add_jobs(parser)
     add_selection(parser, "the hole")
     result = parser.add_mutually_exclusive_group()
     for name, summary in (("mean", "the pure posterior mean"), ("sample", "a pure posterior sample")):
@@ -46,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
         hole = selection_for(photo.pixels.shape, arguments)
         assert hole is not None
         change = fill(photo.pixels, hole, settings=settings_from(arguments), progress=span(progress, 0, 0.9))
-        write_photo(replace(photo, pixels=change.apply(photo.pixels)), paths[index], quality=arguments.quality)
+        write_result(replace(photo, pixels=change.apply(photo.pixels)), paths[index], arguments)
         return f"wrote {paths[index]}"
 
-    return for_each(arguments.inputs, fill_one)
+    return for_each(arguments.inputs, fill_one, arguments.jobs)

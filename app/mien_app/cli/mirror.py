@@ -8,6 +8,7 @@ from pathlib import Path
 
 from mien.errors import MienError
 from mien.imaging import read_photo
+from mien.imaging.atomic import make_folder
 from mien.mirror.camera import camera_frames, freshest
 from mien.mirror.export import check_take_format, export_take
 from mien.mirror.performer import Likeness, Performer
@@ -19,7 +20,7 @@ from mien.progress import silent
 from mien.project.export import check_destination
 from mien_app.cli.arguments import add_tracker, between, size
 from mien_app.cli.console import progress_bar
-from mien_app.cli.outputs import is_folder, make_folder
+from mien_app.cli.outputs import is_folder
 
 
 def describe(parser: argparse.ArgumentParser) -> None:

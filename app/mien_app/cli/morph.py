@@ -7,6 +7,7 @@ from pathlib import Path
 from mien.errors import MienError
 from mien.imaging import read_photo, write_photo
 from mien.imaging.animation import ANIMATION_SUFFIXES
+from mien.imaging.atomic import make_folder
 from mien.imaging.shapes import Point
 from mien.imaging.writing import format_for_suffix
 from mien.morph import Morph, MorphSettings, morph
@@ -16,7 +17,7 @@ from mien.progress import Progress, span
 from mien.project.export import check_destination
 from mien_app.cli.arguments import between, points
 from mien_app.cli.console import progress_bar
-from mien_app.cli.outputs import is_folder, make_folder
+from mien_app.cli.outputs import is_folder
 from mien_app.cli.selecting import mask_for
 
 _CLIP_FRAMES, _STRIP_FRAMES = 48, 7

@@ -1,69 +1,59 @@
 """Where each input's result goes, and going through the inputs."""
 
 import argparse
-import itertools
 import os
-import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from mien.errors import MienError
-from mien.imaging.writing import DEFAULT_QUALITY, format_for_suffix
-from mien.progress import Progress
-from mien.project.export import Content, check_picture_destination, is_same_file
+from mien.imaging import Photo, write_photo
+from mien.imaging.atomic import make_folder
+from mien.imaging.metadata import without_location
+from mien.imaging.writing import DEFAULT_QUALITY
+from mien.progress import Progress, silent
+from mien.project.batch import results_in, run_batch
+from mien.project.export import Content, check_picture_destination
 from mien_app.cli.arguments import between
-from mien_app.cli.console import complain, progress_bar
+from mien_app.cli.console import complain, progress_bar, say
 
 
-def add_output(parser: argparse.ArgumentParser) -> None:
+def add_output(parser: argparse.ArgumentParser, what: str = "a .jpg, .png, .tif or .webp file, or a folder/") -> None:
     add = parser.add_argument
-    add("-o", "--output", required=True, metavar="OUT", help="a .jpg, .png, .tif or .webp file, or a folder/")
+    add("-o", "--output", required=True, metavar="OUT", help=what)
     add("--quality", type=between(1, 100), default=DEFAULT_QUALITY, metavar="1..100", help="of JPEG and WebP")
+    add("--strip-location", action="store_true", help="leave out where the photo was taken")
+
+
+def add_jobs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--jobs", type=between(1, 64), default=2, metavar="N", help="photos at a time (default 2)")
+
+
+def write_result(photo: Photo, path: Path, arguments: argparse.Namespace, progress: Progress = silent) -> None:
+    photo = without_location(photo) if arguments.strip_location else photo
+    write_photo(photo, path, quality=arguments.quality, progress=progress)
 
 
 def is_folder(out: str) -> bool:
     return out.endswith(("/", os.sep)) or os.path.isdir(out)  # noqa: PTH112 - Path.is_dir raises on long names.
 
 
-def make_folder(out: str) -> Path:
-    try:
-        Path(out).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise MienError(f"{out}: the folder cannot be made ({error.strerror})") from None
-    return Path(out)
-
-
 def destinations(inputs: Sequence[Path], out: str, content: Content, spared: Sequence[Path]) -> list[Path]:
     """A file for each input's result, which is never an input or one of ``spared``."""
-    spared = [*inputs, *spared]
-    if not is_folder(out):
-        if len(inputs) > 1:
-            raise MienError(f"{out}: several inputs need a folder; end its name with /")
-        check_picture_destination(Path(out), content, spared)
-        return [Path(out)]
-    folder = make_folder(out)
-    # Without case, as Windows and macOS compare names.
-    taken = {path.name.casefold() for path in spared if is_same_file(path.parent, folder)}
-    taken |= {path.resolve().name.casefold() for path in spared if is_same_file(path.resolve().parent, folder)}
-    paths = []
-    for source in inputs:
-        suffix = source.suffix if content is Content.PHOTO and format_for_suffix(source.suffix) else ".png"
-        names = (f"{source.stem}{f'-{count}' if count > 1 else ''}{suffix}" for count in itertools.count(1))
-        name = next(name for name in names if name.casefold() not in taken)
-        taken.add(name.casefold())
-        paths.append(folder / name)
-    return paths
+    if is_folder(out):
+        return results_in(make_folder(out), inputs, content, spared)
+    if len(inputs) > 1:
+        raise MienError(f"{out}: several inputs need a folder; end its name with /")
+    check_picture_destination(Path(out), content, [*inputs, *spared])
+    return [Path(out)]
 
 
-def for_each(inputs: Sequence[Path], work: Callable[[int, Progress], str]) -> int:
+def for_each(inputs: Sequence[Path], work: Callable[[int, Progress], str], jobs: int = 1) -> int:
     """Do ``work`` for each index, saying what it returns. One bad file does not stop the rest, but fails the run."""
     failures = 0
-    for index, source in enumerate(inputs):
-        try:
-            with progress_bar(source.name) as progress:
-                outcome = work(index, progress)
-            print(f"{source}: {outcome}", file=sys.stderr)
-        except MienError as error:
-            complain(str(error) if str(error).startswith(f"{source}:") else f"{source}: {error}")
-            failures += 1
+    with progress_bar(inputs[0].name if len(inputs) == 1 else f"{len(inputs)} files") as progress:
+        for outcome in run_batch(inputs, work, jobs, progress):
+            (complain if outcome.failed else say)(outcome.message)
+            failures += outcome.failed
+    if len(inputs) > 1:
+        say(f"{len(inputs) - failures} written, {failures} failed")
     return int(failures > 0)

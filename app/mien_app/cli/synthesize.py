@@ -4,12 +4,12 @@ import argparse
 from pathlib import Path
 
 from mien.fill import synthesize
-from mien.imaging import Photo, read_photo, write_photo
+from mien.imaging import Photo, read_photo
 from mien.progress import Progress
 from mien.project.export import Content
 from mien_app.cli.arguments import size
 from mien_app.cli.fill import add_process, settings_from
-from mien_app.cli.outputs import add_output, destinations, for_each
+from mien_app.cli.outputs import add_output, destinations, for_each, write_result
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
         pixels = synthesize(
             swatch.pixels, arguments.size, tileable=arguments.tileable, settings=settings, progress=progress
         )
-        write_photo(Photo(pixels, icc_profile=swatch.icc_profile, grey=swatch.grey), path, quality=arguments.quality)
+        write_result(Photo(pixels, icc_profile=swatch.icc_profile, grey=swatch.grey), path, arguments)
         return f"wrote {path}"
 
     return for_each([arguments.input], grow)

@@ -17,9 +17,15 @@ _SEPARATOR = None
 MENUS: dict[str, tuple[Command | None, ...]] = {
     "&File": (
         Command("open", "&Open…", "Open a file", ("Ctrl+O",), "folder-open-outline"),
+        Command("recent", "Open &recent", "Files opened lately"),
         Command("sample", "Open a &sample", "Try this tab on a sample", (), "image-outline"),
         _SEPARATOR,
-        Command("export", "&Export…", "Write the result to a file", ("Ctrl+E", "Ctrl+S"), "export-variant"),
+        Command("save", "Sa&ve the project", "Keep the work of every tab in one file", ("Ctrl+S",),
+                "content-save-outline"),
+        Command("save_as", "Save the project &as…", "Save it under another name", ("Ctrl+Shift+S",)),
+        _SEPARATOR,
+        Command("batch", "Retouch man&y photos…", "Use one preset on them all", ("Ctrl+B",), "image-multiple-outline"),
+        Command("export", "&Export…", "Write the result to a file", ("Ctrl+E",), "export-variant"),
         Command("to_morph", "Send to Mor&ph", "Use this picture in a morph", (), "transition-masked"),
         Command("to_mirror", "Put on the &Mirror's face", "Let the model wear this picture", (), "drama-masks"),
         _SEPARATOR,
@@ -84,6 +90,7 @@ MENUS: dict[str, tuple[Command | None, ...]] = {
         Command("original", "Ori&ginal (hold C)", "Show the photo as it was opened; or hold C or \\", (),
                 "image-outline"),
         Command("overlay", "Over&lay", "Tint the flaws or wrinkles found", ("O",), "eye-outline"),
+        Command("history", "&History", "Hide, weaken or delete any edit", ("Ctrl+H",), "history"),
         Command("details", "&Details", "Plot how the method decided", ("I",), "chart-bell-curve"),
     ),
     "&Help": (

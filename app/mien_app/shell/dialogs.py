@@ -26,11 +26,16 @@ def ask_for_files(parent: QWidget, title: str, suffixes: tuple[str, ...], folder
     return [Path(name) for name in QFileDialog.getOpenFileNames(parent, title, folder, filters, options=options)[0]]
 
 
-def confirm(parent: QWidget, question: str, verb: str) -> bool:
-    """Ask before something is lost. Enter and Esc both decline."""
-    box = _box(parent, QMessageBox.Icon.Question, question)
-    agree = box.addButton(verb, QMessageBox.ButtonRole.DestructiveRole)
-    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+def choose(parent: QWidget, question: str, *verbs: str) -> str | None:
+    """The verb chosen, or None for Cancel. The last is the one that loses something, and is never the default."""
+    box, role = _box(parent, QMessageBox.Icon.Question, question), QMessageBox.ButtonRole
+    buttons = [box.addButton(verb, role.DestructiveRole if verb == verbs[-1] else role.AcceptRole) for verb in verbs]
+    cancel = box.addButton(QMessageBox.StandardButton.Cancel)
+    box.setDefaultButton(buttons[0] if len(verbs) > 1 else cancel)
     box.exec()
     box.deleteLater()
-    return box.clickedButton() is agree
+    return next((verb for verb, button in zip(verbs, buttons, strict=True) if box.clickedButton() is button), None)
+
+
+def confirm(parent: QWidget, question: str, verb: str) -> bool:
+    return choose(parent, question, verb) is not None

@@ -69,7 +69,7 @@ class ExportDialog(QDialog):
         self.export_button.setProperty("role", "main")
         self.export_button.setDefault(True)
 
-        form = QFormLayout(self)
+        form = self._form = QFormLayout(self)
         form.setContentsMargins(16, 16, 16, 16)
         form.setSpacing(10)
         fields = {"Export": self.content, "Format": self.format, "File": row(self.path, browse)}
@@ -91,6 +91,9 @@ class ExportDialog(QDialog):
     @property
     def _formats(self) -> Sequence[Choice]:
         return self._offers[self.content.currentIndex()].formats
+
+    def add_switch(self, switch: QWidget) -> None:
+        self._form.insertRow(3, "", switch)
 
     def _split_name(self) -> tuple[str, str]:
         """The typed name without a known ending, and that ending."""

@@ -6,20 +6,12 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QThread, Signal
 
-from mien.errors import CancelledError, MienError
+from mien.errors import CancelledError, plain_message
 from mien.progress import Progress
 
 _Result = TypeVar("_Result")
 
 _SECONDS_BETWEEN_REPORTS = 0.03
-
-
-def plain_message(error: BaseException) -> str:
-    if isinstance(error, MienError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "there is not enough memory"
-    return f"a fault in Mien stopped the work ({type(error).__name__}: {error})"
 
 
 class _Job(QThread):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
+from mien.imaging.metadata import without_location
 from mien.imaging.photo import Photo
 from mien.imaging.writing import JPEG, PNG, TIFF, WEBP, FileFormat, write_photo
 from mien.progress import Progress, span
@@ -11,6 +12,7 @@ from mien.project.document import Document
 from mien.project.export import Content, exported
 from mien_app.shell.export_dialog import Choice, ExportDialog, Offer
 from mien_app.shell.studio import Studio
+from mien_app.widgets.controls import check_box
 
 Extra = tuple[Offer, Callable[[Path, int, Progress], None]]
 """A tab's own kind of export, and what writes it to a path at a quality."""
@@ -44,14 +46,17 @@ def ask_and_export(studio: Studio, document: Document, extras: Sequence[Extra]) 
 
     offers += [offer for offer, _ in extras]
 
+    location = check_box("Remove location", "Leave out where the photo was taken")
+
     def export(index: int, path: Path, quality: int) -> None:
         if index >= len(_OFFERS):
             studio.export(path, partial(extras[index - len(_OFFERS)][1], path, quality))
             return
         content, edits = list(_OFFERS)[index], document.state.edits
+        strips = location.isChecked()
 
         def work(progress: Progress) -> None:
-            photo = exported(document.source, edits, content)
+            photo = exported(without_location(document.source) if strips else document.source, edits, content)
             write_photo(photo, path, quality=quality, progress=span(progress, 0.1, 1))
 
         def done() -> None:
@@ -65,4 +70,6 @@ def ask_and_export(studio: Studio, document: Document, extras: Sequence[Extra]) 
         original.suffix if original and any(original.suffix.lower() in c.suffixes for c in offers[0].formats) else ""
     )
     like = studio.export_folder(original) / (Path(document.name).stem + (suffix or ".png"))
-    ExportDialog(studio.window, offers, like, [original] if original else [], export).open()
+    dialog = ExportDialog(studio.window, offers, like, [original] if original else [], export)
+    dialog.add_switch(location)
+    dialog.open()

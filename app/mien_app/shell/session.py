@@ -11,6 +11,7 @@ from mien.imaging.arrays import Integers
 from mien.imaging.photo import Photo
 from mien.progress import Progress
 from mien.project.document import Document, State
+from mien.project.workspace import PhotoWork
 from mien_app.shell.jobs import Jobs
 from mien_app.widgets.pyramid import Pyramid, aligned, levels_of
 
@@ -40,21 +41,37 @@ class Session(QObject):
     def open(self, load: Callable[[], Photo], name: str, path: Path | None, may_replace: Callable[[], bool]) -> None:
         """Load on a worker. The open document stays until that has worked, and ``may_replace`` has agreed."""
 
-        def work(progress: Progress) -> tuple[Photo, Pyramid, Pyramid]:
-            photo = load()
-            progress(0.7)
-            levels = levels_of(photo.pixels, photo.alpha)
-            return photo, Pyramid(levels), Pyramid([level.copy() for level in levels])
+        def work(_: Progress) -> Callable[[], None]:
+            return self.prepared(PhotoWork(load(), name, path, State()))
 
-        def adopt(loaded: tuple[Photo, Pyramid, Pyramid]) -> None:
+        def adopt(take_up: Callable[[], None]) -> None:
             if may_replace():
-                self._jobs.cancel(*ON_DOCUMENT)
-                self.document, self.pictures, self._pictured = Document(loaded[0], name, path), loaded[1:], ()
-                self._jobs.start("faces", self.document.faces.get)
-                self.opened.emit()
-                self.changed.emit()
+                take_up()
 
         self._jobs.start("open", work, adopt, title=f"Opening {name}")
+
+    def prepared(self, work: PhotoWork | None) -> Callable[[], None]:
+        """Do the slow part of opening, on a worker. What it returns then makes that the open document."""
+        document, pictures = None, None
+        if work:
+            source, edits = work.source, work.state.edits
+            document = Document(source, work.name, work.path, work.state)
+            before = levels_of(source.pixels, source.alpha)
+            after = (
+                levels_of(rendered(source.pixels, edits), source.alpha) if edits else [each.copy() for each in before]
+            )
+            pictures = Pyramid(before), Pyramid(after)
+
+        def take_up() -> None:
+            self._jobs.cancel(*ON_DOCUMENT)
+            self.document, self.pictures = document, pictures
+            self._pictured = self.state.edits
+            if document:
+                self._jobs.start("faces", document.faces.get)
+            self.opened.emit()
+            self.changed.emit()
+
+        return take_up
 
     def commit(self, title: str, state: State, *, merge: bool = False) -> None:
         if self.document:

@@ -1,6 +1,6 @@
 """The services that the window hands to each tab."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QStandardPaths
@@ -12,13 +12,19 @@ from mien_app.shell.actions import Actions
 from mien_app.shell.dialogs import confirm, tell
 from mien_app.shell.jobs import Jobs
 from mien_app.shell.session import Session
+from mien_app.shell.settings import Settings
 from mien_app.shell.status import Status, as_sentence
 
 
 class Studio:
-    def __init__(self, window: QMainWindow, send: Callable[[str, Photo, str], None]) -> None:
+    def __init__(
+        self, window: QMainWindow, send: Callable[[str, Photo, str], None], open_files: Callable[[Sequence[Path]], None]
+    ) -> None:
         """``send`` hands a picture, with its name, to the tab of some title."""
-        self.window, self.send = window, send
+        self.window, self.send, self.open_files = window, send, open_files
+        self.settings = Settings()
+        self.warms_up = False
+        """Whether a tab gets its kernels ready when it is first shown."""
         self.jobs = Jobs(window)
         self.actions = Actions(window)
         self.session = Session(self.jobs)
@@ -36,7 +42,9 @@ class Studio:
         document = self.session.document
         if document is None or not document.has_unexported_edits:
             return True
-        return confirm(self.window, f"Your edits to {document.name} have not been exported. Discard them?", "Discard")
+        return confirm(
+            self.window, f"Your edits to {document.name} have not been saved or exported. Discard them?", "Discard"
+        )
 
     def export_folder(self, original: Path | None) -> Path:
         """Where the last export went, else beside the original, else the user's pictures."""
@@ -48,13 +56,20 @@ class Studio:
     def is_exporting(self) -> bool:
         return any(map(self.jobs.is_busy, self._exports))
 
-    def export(self, path: Path, write: Callable[[Progress], None], done: Callable[[], None] = lambda: None) -> None:
+    def export(
+        self,
+        path: Path,
+        write: Callable[[Progress], None],
+        done: Callable[[], None] = lambda: None,
+        *,
+        verbs: tuple[str, str] = ("Exporting", "Exported"),
+    ) -> None:
         def finish(_: None) -> None:
-            done()
             self._export_folder = path.parent
-            self.status.notify(f"Exported {path}")
+            self.status.notify(f"{verbs[1]} {path}")
+            done()
 
         # A channel for each file, so that one export never cancels another.
         channel = f"export {path}"
         self._exports.add(channel)
-        self.jobs.start(channel, write, finish, title=f"Exporting {path.name}")
+        self.jobs.start(channel, write, finish, title=f"{verbs[0]} {path.name}")

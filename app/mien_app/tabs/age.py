@@ -1,7 +1,7 @@
 """The Age tab. It shows the photo as it was before its age edit, and keeps that edit up to date."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from mien.aging import AgeSettings
 from mien.aging.ageing import Skin
 from mien.aging.sitter import Corrections, chosen_face, corrected_face
 from mien.edits.edit import Edit, rendered
+from mien.edits.warming import warm_age
 from mien.edits.years import Years, contact_sheet, passing_years
 from mien.face import anatomy
 from mien.face.skin import find_face_skin
@@ -21,6 +22,7 @@ from mien.imaging.change import Change
 from mien.imaging.shapes import Point, Stroke
 from mien.imaging.writing import JPEG, PNG
 from mien.progress import Progress
+from mien.project.workspace import AgeWork, Workspace
 from mien_app.shell.actions import Handler
 from mien_app.shell.export_dialog import Choice, Offer
 from mien_app.shell.photo_export import Extra, picture_choice
@@ -38,7 +40,21 @@ from mien_app.widgets.theme import FLAW
 from mien_app.widgets.viewport import Viewport
 from mien_resources import SAMPLE_YOUNG
 
-_TOOLBAR = ("pan", "landmarks", None, "draw", "erase", "overlay", None, "fit", "actual", None, "undo", "redo")
+_TOOLBAR = (
+    "pan",
+    "landmarks",
+    None,
+    "draw",
+    "erase",
+    "overlay",
+    None,
+    "fit",
+    "actual",
+    "history",
+    None,
+    "undo",
+    "redo",
+)
 _VISIBLE_DEPTH = -0.025
 
 
@@ -57,6 +73,7 @@ class AgeTab(PhotoTab):
     title = "Age"
     icon_name = "timer-sand"
     sample = SAMPLE_YOUNG
+    warm_up = staticmethod(warm_age)
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
@@ -107,7 +124,7 @@ class AgeTab(PhotoTab):
         on_panel = self.panel.isVisible() and self.panel.rect().contains(
             self.panel.mapFrom(self, event.position().toPoint())
         )
-        (self.sources.add if on_panel else self.take_files)(files_in(event.mimeData()))
+        (self.sources.add if on_panel else self.studio.open_files)(files_in(event.mimeData()))
         event.acceptProposedAction()
 
     def extra_exports(self) -> list[Extra]:
@@ -125,6 +142,24 @@ class AgeTab(PhotoTab):
             (Offer("A contact sheet, by decade", "-decades", [picture_choice(JPEG), picture_choice(PNG)]), sheet),
             (Offer("The years passing", "-years", [Choice("MP4", (".mp4",)), Choice("GIF", (".gif",))]), clip),
         ]
+
+    @property
+    def _drawn(self) -> tuple[Stroke, ...]:
+        return tuple(shape for shape in self.strokes.shapes if isinstance(shape, Stroke))
+
+    def added_to(self, workspace: Workspace) -> Workspace:
+        panel, sources = self.panel, self.sources
+        library = None if sources.library is None else sources.library.folder
+        work = AgeWork(
+            panel.target.value, panel.settings, sources.expressions, self._drawn, self._face, self._corrections, library
+        )
+        return replace(workspace, age=work if workspace.photo else None)
+
+    def restore(self, workspace: Workspace) -> None:
+        if work := workspace.age:
+            self._face, self._corrections, self.strokes.shapes = work.face, work.corrections, work.strokes
+            self.panel.show_work(work)
+            self.sources.restore(work)
 
     def _latest(self) -> _Aged | None:
         """What was last made, if it is still the document's newest edit."""
@@ -167,7 +202,7 @@ class AgeTab(PhotoTab):
             self._corrections,
         )
         basis, last, library = (below, face, corrections, settings.seed), self.aged, self.sources.library
-        wrinkles = self.sources.expressions, tuple(shape for shape in self.strokes.shapes if isinstance(shape, Stroke))
+        wrinkles = self.sources.expressions, self._drawn
         is_ready = last is not None and last.basis == basis
 
         def work(progress: Progress) -> _Aged:
@@ -191,7 +226,12 @@ class AgeTab(PhotoTab):
 
         def done(aged: _Aged) -> None:
             self.aged, self.landmarks.points = aged, aged.span.sitter.face.mesh[list(anatomy.IBUG), :2]
-            edit = Edit(f"Age {settings.present:g} to {target}", aged.change)
+            edit = Edit(
+                f"Age {settings.present:g} to {target}",
+                aged.change,
+                settings={**asdict(settings), "target": target},
+                shapes=wrinkles[1],
+            )
             self.session.commit("Age", replace(self.session.state, edits=(*below, edit)), merge=True)
             if self._is_stale:
                 self._update()

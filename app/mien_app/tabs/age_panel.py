@@ -5,11 +5,13 @@ from PySide6.QtWidgets import QListView, QListWidget, QPushButton, QWidget
 
 from mien.aging import AgeSettings
 from mien.aging.settings import AGES, EFFECTS
+from mien.project.workspace import AgeWork
 from mien_app.shell.actions import Actions
 from mien_app.widgets.controls import ActionButton, SettingsPanel, Slider, choice_box, folded, label, number_box, row
 
 BUILT_IN, OPEN, BUILD = "built-in", "open", "build"
 THUMBNAIL = 56
+_SEXES = (None, "female", "male")
 _TITLES = ("Wrinkles", "Sagging", "Thinner lips", "Spots", "Greying brows")
 
 
@@ -61,8 +63,19 @@ class AgePanel(SettingsPanel):
         ):
             signal.connect(self.changed)
 
+    def show_work(self, work: AgeWork) -> None:
+        """Quietly: an edit that was saved must not be made again."""
+        self.blockSignals(True)
+        self.present.setValue(round(work.settings.present))
+        self.seed.setValue(work.settings.seed)
+        self.sex.setCurrentIndex(_SEXES.index(work.settings.sex))
+        self.target.show_value(round(work.target))
+        for effect, slider in self.strengths.items():
+            slider.show_value(round(100 * getattr(work.settings, effect)))
+        self.blockSignals(False)
+
     @property
     def settings(self) -> AgeSettings:
         strengths = {effect: slider.value / 100 for effect, slider in self.strengths.items()}
-        sex = (None, "female", "male")[self.sex.currentIndex()]
+        sex = _SEXES[self.sex.currentIndex()]
         return AgeSettings(present=self.present.value(), sex=sex, seed=self.seed.value(), **strengths)

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QIcon, QImage, QPixmap
+from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QFileDialog, QListWidgetItem
 
 from mien.aging import AgeLibrary, build_age_library
@@ -13,10 +14,11 @@ from mien.aging.normalised import Normalised
 from mien.edits.years import expression_in
 from mien.errors import MienError
 from mien.imaging import read_photo
-from mien.imaging.colour import from_log, to_8_bit
+from mien.imaging.colour import from_log
 from mien.imaging.planes import resized
 from mien.imaging.reading import READABLE_SUFFIXES
 from mien.progress import Progress
+from mien.project.workspace import AgeWork
 from mien_app.shell.dialogs import ask_for_files, tell
 from mien_app.shell.studio import Studio
 from mien_app.tabs.age_panel import BUILD, BUILT_IN, OPEN, THUMBNAIL, AgePanel
@@ -36,22 +38,34 @@ class AgeSources(QObject):
         panel.library.activated.connect(self._library_chosen)
 
     def add(self, paths: Sequence[Path]) -> None:
-        def work(path: Path, _: Progress) -> tuple[Normalised, QImage]:
+        def work(path: Path, _: Progress) -> Normalised:
             pixels = read_photo(path).pixels
             try:
-                face = expression_in(pixels)
+                return expression_in(pixels)
             except MienError as error:
                 raise MienError(f"{path.name}: {error}") from None
-            shown = resized(to_8_bit(from_log(face.log_rgb[200:968], pixels)), (2 * THUMBNAIL, 2 * THUMBNAIL))
-            return face, image_of(shown)
-
-        def done(made: tuple[Normalised, QImage]) -> None:
-            self.expressions += (made[0],)
-            self._panel.strip.addItem(QListWidgetItem(QIcon(QPixmap(made[1])), ""))
-            self.changed.emit()
 
         for path in paths:
-            self._studio.jobs.start(f"expression {path}", partial(work, path), done, title=f"Reading {path.name}")
+            self._studio.jobs.start(
+                f"expression {path}", partial(work, path), self._append, title=f"Reading {path.name}"
+            )
+
+    def restore(self, work: AgeWork) -> None:
+        self.blockSignals(True)
+        for face in work.expressions:
+            self._append(face)
+        try:
+            self.use_library(AgeLibrary(work.library) if work.library else None)
+        except MienError as error:
+            self.use_library(None)
+            self._studio.status.warn(str(error))
+        self.blockSignals(False)
+
+    def _append(self, face: Normalised) -> None:
+        self.expressions += (face,)
+        small = resized(face.log_rgb[200:968], (2 * THUMBNAIL, 2 * THUMBNAIL))
+        self._panel.strip.addItem(QListWidgetItem(QIcon(QPixmap(image_of(from_log(small, np.zeros(1, np.uint8))))), ""))
+        self.changed.emit()
 
     def clear(self) -> None:
         self.expressions = ()

@@ -1,11 +1,12 @@
 """The Fill tab."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from typing import NamedTuple
 
 from mien.edits.edit import Edit
 from mien.edits.filling import filling, swatch_of
+from mien.edits.warming import warm_fill
 from mien.fill import FillSettings
 from mien.fill.learning import KERNELS, STARTS
 from mien.fill.report import Report, report_on
@@ -34,6 +35,7 @@ _TOOLBAR = (
     "actual",
     None,
     "details",
+    "history",
     None,
     "undo",
     "redo",
@@ -52,6 +54,7 @@ class FillTab(PhotoTab):
     title = "Fill"
     icon_name = "texture-box"
     sample = SAMPLE_WALL
+    warm_up = staticmethod(warm_fill)
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
@@ -119,10 +122,11 @@ class FillTab(PhotoTab):
 
         def done(made: tuple[Change, Inference | None]) -> None:
             self._remember(_Filled(made[0], selection, seed, made[1]))
+            edit = Edit("Fill", made[0], settings=asdict(settings), shapes=selection)
             if replacing:
-                self.session.commit("Variation", replace(self.session.state, edits=(*below, Edit("Fill", made[0]))))
+                self.session.commit("Variation", replace(self.session.state, edits=(*below, edit)))
             else:
-                self.session.add_edit(Edit("Fill", made[0]), state)
+                self.session.add_edit(edit, state)
 
         self.studio.jobs.start(
             EDIT, partial(filling, document.source.pixels, below, selection, settings), done, title="Filling"

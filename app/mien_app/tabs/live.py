@@ -18,6 +18,7 @@ from mien_app.shell.jobs import Jobs
 
 _CHANNEL = "live"
 _RECENT_FRAMES = 180
+_SECONDS_BETWEEN_COPIES = 10
 
 
 class Glimpse(NamedTuple):
@@ -42,6 +43,7 @@ class Live(QObject):
         self._jobs = jobs
         self._newest: collections.deque[Glimpse] = collections.deque(maxlen=1)
         self._moments: list[Moment] | None = None
+        self._so_far: tuple[float, Recording | None] = 0.0, None
         self._ready.connect(self._deliver)
 
     @property
@@ -83,13 +85,23 @@ class Live(QObject):
     def begin_take(self) -> None:
         self._moments = []
 
+    def take_so_far(self) -> Recording | None:
+        """For autosave, which need not be up to the frame: it is made again only every few seconds."""
+        if self._moments is None:
+            return None
+        if time.monotonic() > self._so_far[0]:
+            self._so_far = time.monotonic() + _SECONDS_BETWEEN_COPIES, self._recording_of(self._moments)
+        return self._so_far[1]
+
     def end_take(self) -> None:
         """Emits ``recorded``, with None if no face was in it."""
-        moments, self._moments = self._moments, None
+        moments, self._moments, self._so_far = self._moments, None, (0.0, None)
         if moments is not None:
-            moments, likeness = moments.copy(), self.likeness
-            has_face = any(moment.found for moment in moments)
-            self.recorded.emit(Recording(Take.of(moments), likeness) if has_face and likeness else None)
+            self.recorded.emit(self._recording_of(moments))
+
+    def _recording_of(self, moments: list[Moment]) -> Recording | None:
+        moments, likeness = moments.copy(), self.likeness
+        return Recording(Take.of(moments), likeness) if likeness and any(moment.found for moment in moments) else None
 
     def rates(self, glimpse: Glimpse) -> str:
         times = [moment.time for moment in self.recent.copy()][-30:]

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,14 +11,17 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget
 
 from mien.edits.edit import rendered
+from mien.edits.warming import warm_mirror
 from mien.imaging import Photo, read_photo
 from mien.imaging.arrays import Pixels
 from mien.imaging.clips import CLIP_SUFFIXES
 from mien.imaging.reading import READABLE_SUFFIXES
 from mien.mirror.camera import camera_frames, played_frames
 from mien.mirror.export import export_take
+from mien.mirror.staging import STYLES
 from mien.mirror.take import AT_REST, Moment, Take
 from mien.mirror.tracking import Recording
+from mien.project.workspace import MirrorWork, Workspace
 from mien_app.shell.actions import Handler
 from mien_app.shell.dialogs import ask_for_files, confirm
 from mien_app.shell.export_dialog import Choice, ExportDialog, Offer
@@ -49,6 +53,7 @@ def _pixels_of(path: Path) -> Pixels:
 class MirrorTab(Tab):
     title = "Mirror"
     icon_name = "webcam"
+    warm_up = staticmethod(warm_mirror)
     suffixes = (*CLIP_SUFFIXES, *READABLE_SUFFIXES)
 
     def __init__(self, studio: Studio) -> None:
@@ -121,9 +126,35 @@ class MirrorTab(Tab):
         self.panel.face.setCurrentIndex(PORTRAIT)
         self.model.wear_portrait(lambda: photo.pixels, name, self._face_refused)
 
-    def may_close(self) -> bool:
-        at_risk = self._unexported or self.live.is_recording
-        return not at_risk or confirm(self, "Your take has not been exported. Discard it?", "Discard")
+    @property
+    def is_at_risk(self) -> bool:
+        return self._unexported or self.live.is_recording
+
+    def settle(self) -> None:
+        if self.live.is_recording:
+            self.live.stop()
+
+    def added_to(self, workspace: Workspace) -> Workspace:
+        recording, bar = self.live.take_so_far() or self.recording, self.timeline.bar
+        if not (recording or self.model.portrait):
+            return workspace
+        trim = (bar.start, bar.end) if recording is self.recording else (0, 1)
+        return replace(workspace, mirror=MirrorWork(recording, trim, self.model.portrait, self.panel.style_name))
+
+    def was_saved(self, workspace: Workspace) -> None:
+        self._unexported &= not (workspace.mirror and workspace.mirror.recording is self.recording)
+
+    def restore(self, workspace: Workspace) -> None:
+        self.live.stop()
+        work = workspace.mirror or MirrorWork(None, (0, 1), None, STYLES[0])
+        self.recording, self._unexported, self.model.portrait = None, False, work.portrait
+        if work.recording:
+            self._keep(work.recording)
+        self.timeline.bar.start, self.timeline.bar.end = work.trim
+        self._face_choice = PORTRAIT if work.portrait else LIVE_FACE
+        self.panel.face.setCurrentIndex(self._face_choice)
+        self.panel.look.setCurrentIndex(STYLES.index(work.style))
+        self._ended("")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Space:
@@ -141,7 +172,9 @@ class MirrorTab(Tab):
     def _record(self) -> None:
         if self.live.is_recording:
             self.live.stop()
-        elif self.may_close():
+        elif not self._unexported or confirm(
+            self, "Your last take has not been saved or exported. Replace it?", "Replace"
+        ):
             if not self.live.is_on:
                 self._start()
             self.live.begin_take()
@@ -244,7 +277,7 @@ class MirrorTab(Tab):
         if not (recording := self.recording):
             return
         take, bar, source = recording.take, self.timeline.bar, self.panel.source.currentData()
-        take = take.trimmed(*(take.index_at(place * self.timeline.seconds) for place in (bar.start, bar.end)))
+        take = take.between(bar.start, bar.end)
 
         def export(_: int, path: Path, __: int) -> None:
             work = partial(

@@ -10,17 +10,21 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget
 
+from mien.edits.warming import warm_morph
 from mien.imaging import Photo
 from mien.imaging.arrays import Floats, Pixels
 from mien.imaging.colour import to_8_bit
 from mien.morph import Morph, MorphSettings
+from mien.morph.export import RATE
 from mien.morph.metamorphosis import energies_of, no_larger_than, source_maps
 from mien.morph.method import stages
+from mien.morph.timing import REPEATS
 from mien.progress import Progress
+from mien.project.workspace import MorphWork, Workspace
 from mien_app.shell.actions import Handler
 from mien_app.shell.studio import Studio
 from mien_app.tabs.details import DetailsPane
-from mien_app.tabs.morph_export import RATE, ask_and_export_morph
+from mien_app.tabs.morph_export import ask_and_export_morph
 from mien_app.tabs.morph_panel import MorphPanel
 from mien_app.tabs.morph_sources import MorphSources
 from mien_app.tabs.tab import Tab
@@ -31,13 +35,15 @@ from mien_app.widgets.timeline import Timeline
 from mien_app.widgets.welcome import Welcome
 from mien_resources import SAMPLE_TEXTURES
 
-_MOVING_SIDE, _STILL_SIDE = 512, 2048
+_MOVING_SIDE = 512
+_PREVIEW_SIDES = (_MOVING_SIDE, 2048)
 _GRID_LINES = 16
 
 
 class MorphTab(Tab):
     title = "Morph"
     icon_name = "transition-masked"
+    warm_up = staticmethod(warm_morph)
     _staged = Signal(object, object)
 
     def __init__(self, studio: Studio) -> None:
@@ -47,6 +53,8 @@ class MorphTab(Tab):
         self.morph: Morph | None = None
         self._previews: tuple[Morph, ...] = ()
         self._asked: tuple[object, ...] = ()
+        self._solved: tuple[object, ...] = ()
+        self._secured_pins: tuple[object, ...] = ()
         self._drawn: tuple[object, ...] = ()
         self._lay_out()
         self.canvas.comparison.titles = "Fade", "Morph"
@@ -98,11 +106,46 @@ class MorphTab(Tab):
         if event.key() == Qt.Key.Key_Space:
             self.studio.actions["play"].trigger()
 
-    def _solve(self) -> None:
-        first, second = self.sources.sources
-        settings = MorphSettings(
+    @property
+    def _settings(self) -> MorphSettings:
+        return MorphSettings(
             fluidity=self.panel.fluidity.value / 100, pins=self.sources.pins, pin_faces=self.panel.faces.isChecked()
         )
+
+    @property
+    def is_at_risk(self) -> bool:
+        """Pins are the one part of a morph that takes a person's time."""
+        return bool(self.sources.pins) and self.sources.pins != self._secured_pins
+
+    def added_to(self, workspace: Workspace) -> Workspace:
+        first, second = (source and source.photo for source in self.sources.sources)
+        if not (first or second):
+            return workspace
+        panel, is_solved = self.panel, (first, second, self._settings) == self._solved
+        solved, repeat = self.morph if is_solved else None, REPEATS[panel.repeat.currentIndex()]
+        work = MorphWork((first, second), self._settings, panel.timing, panel.frames.value(), repeat, solved)
+        return replace(workspace, morph=work)
+
+    def was_saved(self, workspace: Workspace) -> None:
+        self._secured_pins = workspace.morph.settings.pins if workspace.morph else ()
+
+    def restore(self, workspace: Workspace) -> None:
+        self.studio.jobs.cancel("morph", "frame", "well 0", "well 1")
+        work, self.morph, self._asked = workspace.morph, None, ()
+        self.sources.restore((None, None), ())
+        self._screen.setCurrentIndex(0)
+        self.energy.hide()
+        if work:
+            self.panel.show_work(work)
+            self.sources.restore(work.sources, work.settings.pins)
+            if work.solved:
+                self._asked = self._solved = (*work.sources, self._settings)
+                self._adopt(self._asked, (work.solved, *(no_larger_than(work.solved, side) for side in _PREVIEW_SIDES)))
+            self._solve()
+
+    def _solve(self) -> None:
+        first, second = self.sources.sources
+        settings = self._settings
         self.studio.actions.refresh()
         if not (first and second) or (first.photo, second.photo, settings) == self._asked:
             return
@@ -111,10 +154,10 @@ class MorphTab(Tab):
         def work(progress: Progress) -> None:
             previews: list[Morph] = []
             for stage in stages(first.photo, second.photo, settings, (None, None), progress):
-                previews = previews or [no_larger_than(stage, side) for side in (_MOVING_SIDE, _STILL_SIDE)]
+                previews = previews or [no_larger_than(stage, side) for side in _PREVIEW_SIDES]
                 self._staged.emit(asked, (stage, *(replace(stage, ends=small.ends) for small in previews)))
 
-        self.studio.jobs.start("morph", work, title="Morphing")
+        self.studio.jobs.start("morph", work, lambda _: setattr(self, "_solved", asked), title="Morphing")
 
     def _adopt(self, asked: tuple[object, ...], morphs: tuple[Morph, ...]) -> None:
         if asked != self._asked:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mien.imaging.writing import JPEG, PNG, TIFF, WEBP, write_photo
 from mien.morph import Morph
-from mien.morph.export import numbered, write_clip, write_frames
+from mien.morph.export import RATE, numbered, write_clip, write_frames
 from mien.morph.timing import Timing, frame_times, strip, sweep
 from mien.progress import Progress
 from mien.project.export import check_destination
@@ -15,7 +15,6 @@ from mien_app.shell.export_dialog import Choice, ExportDialog, Offer
 from mien_app.shell.photo_export import picture_choice
 from mien_app.shell.studio import Studio
 
-RATE = 24
 _MOST_IN_A_STRIP = 9
 _CLIP, _FRAME, _NUMBERED, _STRIP, _SWEEP = range(5)
 

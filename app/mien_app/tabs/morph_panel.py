@@ -2,7 +2,8 @@
 
 from PySide6.QtCore import Signal
 
-from mien.morph.timing import EASINGS, Timing
+from mien.morph.timing import EASINGS, REPEATS, Timing
+from mien.project.workspace import MorphWork
 from mien_app.shell.actions import Actions
 from mien_app.widgets.controls import ActionButton, SettingsPanel, Slider, check_box, choice_box, label, number_box, row
 
@@ -48,6 +49,14 @@ class MorphPanel(SettingsPanel):
         choices = (self.easing.currentIndexChanged, self.repeat.currentIndexChanged)
         for signal in (*choices, self.lead.moved, self.frames.valueChanged, self.grid.toggled):
             signal.connect(self.view_changed)
+
+    def show_work(self, work: MorphWork) -> None:
+        self.fluidity.show_value(round(100 * work.settings.fluidity))
+        self.faces.setChecked(work.settings.pin_faces)
+        self.easing.setCurrentIndex(list(EASINGS).index(work.timing.easing))
+        self.repeat.setCurrentIndex(REPEATS.index(work.repeat))
+        self.lead.show_value(round(100 * work.timing.lead))
+        self.frames.setValue(work.frames)
 
     @property
     def timing(self) -> Timing:

@@ -15,7 +15,6 @@ from mien.imaging.planes import resized, scaled_shape
 from mien.imaging.profiles import in_srgb
 from mien.imaging.reading import READABLE_SUFFIXES
 from mien.imaging.shapes import Point
-from mien.progress import Progress
 from mien_app.shell.dialogs import ask_for_files
 from mien_app.shell.studio import Studio
 from mien_app.widgets.bridge import image_of
@@ -29,6 +28,13 @@ class Source(NamedTuple):
     photo: Photo
     path: Path | None
     thumbnail: QImage
+
+
+def _source(photo: Photo, path: Path | None) -> Source:
+    stride = max(max(photo.pixels.shape) // (2 * _THUMBNAIL_SIDE), 1)
+    pixels = photo.pixels[::stride, ::stride]
+    small = resized(pixels, scaled_shape(pixels.shape, min(_THUMBNAIL_SIDE / max(pixels.shape), 1)))
+    return Source(photo, path, image_of(in_srgb(Photo(to_8_bit(small), icc_profile=photo.icc_profile)).pixels))
 
 
 class MorphSources(QWidget):
@@ -62,6 +68,14 @@ class MorphSources(QWidget):
     def take_photo(self, photo: Photo, end: int | None = None) -> None:
         self._load(self._next_end() if end is None else end, lambda: photo, None)
 
+    def restore(self, photos: Sequence[Photo | None], pins: Sequence[tuple[Point, Point]]) -> None:
+        self.sources = [_source(photo, None) if photo else None for photo in photos]
+        for end, well in enumerate(self.wells):
+            well.pins = [pair[end] for pair in pins]
+        self.blockSignals(True)
+        self._show()
+        self.blockSignals(False)
+
     def swap(self) -> None:
         self.sources.reverse()
         self.wells[0].pins, self.wells[1].pins = self.wells[1].pins, self.wells[0].pins
@@ -89,17 +103,11 @@ class MorphSources(QWidget):
         self.take_files(ask_for_files(self, "Choose a picture", READABLE_SUFFIXES), end)
 
     def _load(self, end: int, load: Callable[[], Photo], path: Path | None) -> None:
-        def work(_: Progress) -> Source:
-            photo = load()
-            shape = scaled_shape(photo.pixels.shape, min(_THUMBNAIL_SIDE / max(photo.pixels.shape), 1))
-            small = Photo(to_8_bit(resized(photo.pixels, shape)), icc_profile=photo.icc_profile)
-            return Source(photo, path, image_of(in_srgb(small).pixels))
-
         def done(source: Source) -> None:
             self.sources[end] = source
             self.clear_pins()
 
-        self._studio.jobs.start(f"well {end}", work, done, title="Opening")
+        self._studio.jobs.start(f"well {end}", lambda _: _source(load(), path), done, title="Opening")
 
     def _pin(self, end: int, point: Point) -> None:
         """A second click in the same well moves the pin that still waits for its partner."""

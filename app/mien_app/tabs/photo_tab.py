@@ -80,6 +80,9 @@ class PhotoTab(Tab):
     def when_open(self, run: Callable[[], object], checked: Callable[[], bool] | None = None) -> Handler:
         return Handler(run, lambda: self.session.document is not None, checked)
 
+    def settle(self) -> None:
+        self.canvas.tool.finish()
+
     def extra_exports(self) -> list[Extra]:
         return []
 
@@ -159,10 +162,10 @@ class PhotoTab(Tab):
         self.session.open(load, name, path, self.studio.may_drop_document)
 
     def _opened(self) -> None:
+        self._pages.setCurrentIndex(int(self.session.document is not None))
         if self.session.document and self.session.pictures:
             self.canvas.tool.abandon()
             self.canvas.comparison.pinned = False
-            self._pages.setCurrentIndex(1)
             self.canvas.show_pictures(*self.session.pictures, self.session.document.source.icc_profile)
             if self.isVisible():
                 self.come_to_front()

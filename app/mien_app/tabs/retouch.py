@@ -1,17 +1,22 @@
 """The Retouch tab."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from functools import partial
+from pathlib import Path
 
 from mien.edits.edit import Edit
 from mien.edits.retouching import found_skin, healing, inspect, removal
+from mien.edits.warming import warm_retouch
 from mien.imaging.change import Change
 from mien.imaging.shapes import Region, Stroke
 from mien.progress import Progress, span
+from mien.project.presets import Preset
 from mien.retouch.report import Report, report_on
 from mien_app.shell.actions import Handler
 from mien_app.shell.session import EDIT
 from mien_app.shell.studio import Studio
+from mien_app.tabs.batch_dialog import BatchDialog
 from mien_app.tabs.details import DetailsPane
 from mien_app.tabs.flaw_overlay import FlawOverlay, wash
 from mien_app.tabs.photo_tab import PhotoTab
@@ -23,7 +28,7 @@ from mien_resources import SAMPLE_PORTRAIT
 
 _TOOLBAR = (
     *("polygon", "lasso", "brush", "subtract", None, "heal", "mark", "keep", None),
-    *("pan", "fit", "actual", None, "overlay", "details", None, "undo", "redo"),
+    *("pan", "fit", "actual", None, "overlay", "details", "history", None, "undo", "redo"),
 )
 
 
@@ -31,6 +36,7 @@ class RetouchTab(PhotoTab):
     title = "Retouch"
     icon_name = "face-woman-shimmer-outline"
     sample = SAMPLE_PORTRAIT
+    warm_up = staticmethod(warm_retouch)
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
@@ -70,6 +76,12 @@ class RetouchTab(PhotoTab):
         self.session.opened.connect(lambda: self._show_report(None))
         self.session.changed.connect(self._follow)
         studio.jobs.dropped.connect(self._drop_dabs)
+
+    def take_files(self, paths: Sequence[Path]) -> None:
+        (self.open_batch if len(paths) > 1 or paths[0].is_dir() else super().take_files)(paths)
+
+    def open_batch(self, paths: Sequence[Path] = ()) -> None:
+        BatchDialog(self.studio, Preset(self.panel.settings, self.panel.strength.value / 100), paths).open()
 
     def _follow(self) -> None:
         state = self.session.state
@@ -113,7 +125,9 @@ class RetouchTab(PhotoTab):
 
         def done(made: tuple[Change, partial[Report | None] | None]) -> None:
             if made[0]:
-                self.session.add_edit(Edit("Remove", made[0]), state)
+                self.session.add_edit(
+                    Edit("Remove", made[0], settings=asdict(settings), shapes=state.selection + state.marks), state
+                )
                 self.studio.status.notify("Removed. Hold C to see the original.")
                 self._show_report(made[1])
             else:
@@ -136,9 +150,9 @@ class RetouchTab(PhotoTab):
             return
 
         def done(change: Change) -> None:
-            self._healing = self._healing[1:]
+            dab, self._healing = self._healing[:1], self._healing[1:]
             if change:
-                self.session.add_edit(Edit("Spot heal", change))
+                self.session.add_edit(Edit("Spot heal", change, settings=asdict(settings), shapes=dab))
             self.canvas.update()
             self._heal()
 

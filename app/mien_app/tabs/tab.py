@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from mien.imaging.photo import Photo
 from mien.imaging.reading import READABLE_SUFFIXES
+from mien.progress import Progress
+from mien.project.workspace import Workspace
 from mien_app.shell.actions import Handler
 from mien_app.shell.studio import Studio
 from mien_app.widgets.canvas import Canvas
@@ -24,7 +26,7 @@ class Tab(QWidget):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self.setProperty(TAKES_KEYS, True)
-        self.studio = studio
+        self.studio, self._is_warm = studio, False
         self.handlers: dict[str, Handler] = {}
 
     def take_files(self, paths: Sequence[Path]) -> None:
@@ -49,11 +51,31 @@ class Tab(QWidget):
             "split": Handler(split, enabled, lambda: canvas.comparison.split),
         }
 
-    def may_close(self) -> bool:
-        """Ask about any work of the tab's own that would be lost."""
-        return True
+    @staticmethod
+    def warm_up(progress: Progress) -> None:
+        """Get ready, on a worker, for the tab's first use."""
+
+    @property
+    def is_at_risk(self) -> bool:
+        """Whether the tab has work of its own that is neither saved nor exported."""
+        return False
+
+    def settle(self) -> None:
+        """Finish what is under way, before a save."""
+
+    def added_to(self, workspace: Workspace) -> Workspace:
+        return workspace
+
+    def was_saved(self, workspace: Workspace) -> None:
+        """This workspace is now in a project."""
+
+    def restore(self, workspace: Workspace) -> None:
+        """Take up the tab's part of a project, and drop what it had."""
 
     def come_to_front(self) -> None:
+        if self.studio.warms_up and not self._is_warm:
+            self._is_warm = True
+            self.studio.jobs.start(f"warm up {self.title}", self.warm_up)
         self.studio.actions.bring_to_front(self.handlers)
         self.studio.status.facts.clear()
         self.studio.status.hint("")

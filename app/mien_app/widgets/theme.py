@@ -50,6 +50,8 @@ QSlider::handle:horizontal {{ width: 14px; margin: -5px 0; background: {TEXT}; b
 QSlider::handle:horizontal:disabled, QSlider::sub-page:horizontal:disabled {{ background: {DISABLED}; }}
 QProgressBar {{ border: 0; background: #4a4a4a; border-radius: 3px; max-height: 6px; }}
 QProgressBar::chunk {{ background: {ACCENT}; border-radius: 3px; }}
+QListWidget {{ background: {BACKDROP}; border: 0; border-radius: 4px; }}
+QListWidget::indicator:unchecked {{ border: 1px solid {DIM}; }}
 QScrollArea {{ border: 0; }}
 QSplitter::handle {{ background: #222; }}
 """

@@ -19,7 +19,7 @@ from mien.face.skin import FaceSkin
 from mien.imaging.arrays import Floats, Pixels
 from mien.imaging.box import Box
 from mien.imaging.change import Change, Patch
-from mien.imaging.colour import brightness, from_log, to_log
+from mien.imaging.colour import brightness, from_log, is_grey, to_log
 from mien.imaging.compiled import in_parallel
 from mien.imaging.planes import blurred, depth_inside, grown, ramp, resized, scaled, weighted_mean
 from mien.imaging.shapes import Stroke, rasterised
@@ -143,6 +143,8 @@ class Ageing:
         after = from_log(
             cv2.remap(log_rgb, sources, None, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE), self._crop
         )
+        if is_grey(self._crop):
+            after[...] = after[..., 1:2]
         return Change(Patch.between(self._crop, after, self.box))
 
     def _free_to_change(self, sitter: FaceSkin) -> Floats:

@@ -21,7 +21,7 @@ from mien.aging.reconstruction import TONE_SHAPE, Donor, tone_of
 from mien.aging.sitter import sitter_in
 from mien.errors import MienError
 from mien.face import anatomy
-from mien.imaging.atomic import replacing
+from mien.imaging.atomic import make_folder, replacing
 from mien.imaging.colour import brightness
 from mien.imaging.planes import blurred, depth_inside, ramp, weighted_mean
 from mien.imaging.reading import READABLE_SUFFIXES, read_photo
@@ -103,10 +103,7 @@ def build_age_library(
     skipped += [
         f"{path.name}: it is not in people.csv" for path in unlisted if not any(path.name in line for line in skipped)
     ]
-    try:
-        library.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise MienError(f"{library}: the folder cannot be made ({error.strerror})") from None
+    make_folder(library)
     faces = []
     for index, person in enumerate(people):
         progress(index / len(people))

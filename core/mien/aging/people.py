@@ -78,7 +78,7 @@ def read_people(folder: Path) -> tuple[list[Person], list[str]]:
 
 
 def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).replace("\\", "/").removeprefix("./").casefold()
+    return unicodedata.normalize("NFKC", name).replace("\\", "/").removeprefix("./").casefold()
 
 
 def _decoded(content: bytes) -> tuple[str, bool]:

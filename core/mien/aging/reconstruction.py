@@ -79,6 +79,11 @@ def from_small_patches(relief: Floats, donors: Sequence[Donor]) -> Floats:
     return result
 
 
+def warm_up_reconstruction() -> None:
+    nothing = np.zeros((1, 1, 1), np.float32)
+    _match_small(nothing[0], nothing, nothing[0], nothing[0])
+
+
 def _hog(plane: Floats) -> Floats:
     """Histograms of oriented gradients (Dalal and Triggs), each cell normalised."""
     small = resized(plane, (SHAPE[0] // 4, SHAPE[1] // 4))

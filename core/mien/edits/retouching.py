@@ -2,13 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from mien.edits.edit import Edit, rendered
 from mien.edits.faces import Faces
 from mien.edits.filling import fill_skin
 from mien.errors import MienError
-from mien.face.skin import warm_up_skin
 from mien.imaging.arrays import Mask, Pixels
 from mien.imaging.box import Box
 from mien.imaging.change import Change
@@ -129,13 +126,3 @@ def _kept(marks: tuple[Stroke, ...], shape: tuple[int, ...]) -> Mask | None:
     if not any(stroke.subtract for stroke in marks):
         return None
     return rasterised((replace(stroke, subtract=not stroke.subtract) for stroke in marks), shape)
-
-
-def warm_up(progress: Progress) -> None:
-    """Compile or load every kernel that a retouch needs, by retouching a scrap of made-up skin."""
-    warm_up_skin()
-    pixels = np.random.default_rng(0).integers(150, 156, (96, 96, 3), dtype=np.uint8)
-    pixels[47:50] -= 50
-    settings, selection = RetouchSettings(pupil_distance=150), np.ones((96, 96), bool)
-    survey = survey_skin(pixels, selection, selection, [], settings, span(progress, 0, 0.5))
-    remove_flaws(pixels, survey, settings, None, span(progress, 0.5, 1))

@@ -11,6 +11,14 @@ from typing import BinaryIO
 from mien.errors import MienError
 
 
+def make_folder(folder: str | Path) -> Path:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise MienError(f"{folder}: the folder cannot be made ({error.strerror})") from None
+    return Path(folder)
+
+
 def check_writable(path: Path) -> None:
     """Refuse, before any work is spent, a path that plainly cannot be written."""
     if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on names that are too long.

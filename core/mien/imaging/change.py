@@ -22,7 +22,10 @@ class Patch:
         """The difference of two crops to ``box``, trimmed to where they differ."""
         levels = np.subtract(after, before, dtype=np.int16 if before.dtype == np.uint8 else np.int32)
         tight = Box.of_mask(_moved(levels))
-        return Patch(tight.moved(box.left, box.top), levels[tight.slices].copy())
+        levels = levels[tight.slices]
+        # Most edits are slight, and a long history of them should take little memory.
+        is_slight = not levels.size or max(levels.max(), -levels.min()) < 128
+        return Patch(tight.moved(box.left, box.top), levels.astype(np.int8 if is_slight else levels.dtype))
 
 
 def _moved(levels: Integers) -> Mask:

@@ -35,6 +35,10 @@ def from_log(log_rgb: Floats, like: Pixels) -> Pixels:
     return np.asarray(np.rint(np.clip(levels, 0, white, out=levels), out=levels).astype(like.dtype))
 
 
+def is_grey(pixels: Pixels) -> bool:
+    return all(np.array_equal(pixels[..., 0], pixels[..., other]) for other in (1, 2))
+
+
 def brightness(rgb: Floats) -> Floats:
     return cv2.transform(rgb, _LUMA)
 

@@ -1,11 +1,13 @@
 """Makes a file's EXIF and XMP true of the upright, edited picture."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 from PIL import ExifTags, Image
 
 from mien.imaging.arrays import Integers
+from mien.imaging.photo import Photo
 
 _Tag = ExifTags.Base
 # The rest of the first directory describes how the old file stored its pixels.
@@ -55,3 +57,15 @@ def descriptive_xmp(xmp: object) -> bytes | None:
         return None
     stale = rb"""tiff:Orientation=["']\d["']|<(tiff:Orientation|xmp:Thumbnails|xap:Thumbnails)>.*?</\1>"""
     return re.sub(stale, b"", xmp, flags=re.DOTALL)
+
+
+def without_location(photo: Photo) -> Photo:
+    """Without the GPS directory, the maker's notes, which may repeat it, and XMP's coordinates and place names."""
+    exif = Image.Exif()
+    exif.load(photo.exif or b"")
+    exif.pop(ExifTags.IFD.GPSInfo, None)
+    exif.get_ifd(ExifTags.IFD.Exif).pop(_Tag.MakerNote, None)
+    places = rb"[\w-]+:(?:GPS|Gps|Location|Sublocation|City|State|Country|\w*Latitude|\w*Longitude)\w*"
+    pattern = rb"""\s%b=(?:"[^"]*"|'[^']*')|<(%b)\b(?:[^>]*/>|.*?</\1>)""" % (places, places)
+    xmp = photo.xmp and re.sub(pattern, b"", photo.xmp, flags=re.DOTALL)
+    return replace(photo, exif=exif.tobytes() if len(exif) else None, xmp=xmp)

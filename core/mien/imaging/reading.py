@@ -59,8 +59,10 @@ def decode_photo(content: bytes, name: str) -> Photo:
         return _assemble(_decode(content))
     except MienError as error:
         raise MienError(f"{name}: {error}") from None
-    except (MemoryError, Image.DecompressionBombError):
-        raise MienError(f"{name}: the picture is too large to open") from None
+    except Image.DecompressionBombError:
+        raise MienError(f"{name}: it is far more than the {MOST_PIXELS // 10**6} megapixels that Mien opens") from None
+    except MemoryError:
+        raise MienError(f"{name}: there is not enough memory to open it") from None
     except Exception as error:  # Each decoder has its own kinds.
         known = content.startswith((b"\xff\xd8", b"\x89PNG\r\n", *_TIFF_SIGNATURES))
         if isinstance(error, UnidentifiedImageError) and not known:

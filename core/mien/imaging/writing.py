@@ -13,7 +13,7 @@ from PIL import ExifTags, Image, TiffImagePlugin, TiffTags
 from mien.errors import MienError
 from mien.imaging.arrays import Integers
 from mien.imaging.atomic import replacing
-from mien.imaging.colour import to_8_bit
+from mien.imaging.colour import is_grey, to_8_bit
 from mien.imaging.photo import Photo
 from mien.progress import Progress, silent
 
@@ -77,7 +77,7 @@ def write_photo(
 
 def _interleaved(photo: Photo, *, allow_grey: bool) -> Integers:
     colour = photo.pixels
-    if allow_grey and photo.grey and all(np.array_equal(colour[..., 0], colour[..., other]) for other in (1, 2)):
+    if allow_grey and photo.grey and is_grey(colour):
         colour = colour[..., :1]
     return np.ascontiguousarray(colour) if photo.alpha is None else np.dstack([colour, photo.alpha])
 

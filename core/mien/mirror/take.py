@@ -70,6 +70,10 @@ class Take:
         times = self.times[part] - self.times[first]
         return replace(self, times=times, found=self.found[part], poses=self.poses[part], actions=self.actions[part])
 
+    def between(self, start: float, end: float) -> "Take":
+        """Trimmed to shares of its length."""
+        return self.trimmed(self.index_at(start * self.times[-1]), self.index_at(end * self.times[-1]))
+
     @cached_property
     def home(self) -> Floats:
         """The pose round which the head moves."""

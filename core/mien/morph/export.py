@@ -15,6 +15,9 @@ from mien.morph.metamorphosis import Morph
 from mien.morph.timing import Timing, frame_times, frames
 from mien.progress import Progress
 
+RATE = 24
+"""Frames a second, unless another is asked for."""
+
 
 def numbered(like: Path, count: int) -> list[Path]:
     """``a.png`` gives ``a-0000.png`` and so on."""

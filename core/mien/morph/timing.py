@@ -16,6 +16,7 @@ EASINGS: dict[str, Callable[[float], float]] = {
     "in": lambda time: time * time,
     "out": lambda time: time * (2 - time),
 }
+REPEATS = ("ping-pong", "loop", "once")
 _SWEEP_STEPS = 48
 _MOST_STRIP_PIXELS = 250_000_000
 

@@ -22,12 +22,12 @@ class State:
 
 
 class Document:
-    def __init__(self, source: Photo, name: str, path: Path | None = None) -> None:
+    def __init__(self, source: Photo, name: str, path: Path | None = None, state: State | None = None) -> None:
         self.source, self.name, self.path = source, name, path
         self.faces = Faces(source.pixels)
         self.exported: tuple[Edit, ...] = ()
-        """The edits as they were last written to a file."""
-        self._steps = [("", State())]
+        """The edits as they were last exported or saved."""
+        self._steps = [("", state or State())]
         self._at = 0
 
     @property

@@ -1,0 +1,136 @@
+"""Saves the work of all the tabs as one project, opens it again, and guards it against loss."""
+
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QFileDialog
+
+from mien.progress import Progress
+from mien.project.storage import SUFFIX, open_project, save_project
+from mien.project.workspace import PhotoWork, Workspace
+from mien_app.shell.autosave import Autosave
+from mien_app.shell.dialogs import choose, confirm
+from mien_app.shell.studio import Studio
+from mien_app.tabs.tab import Tab
+
+
+class Projects(QObject):
+    changed = Signal()
+    opened = Signal(object)
+
+    def __init__(self, studio: Studio, tabs: Sequence[Tab]) -> None:
+        super().__init__(studio.window)
+        self.path: Path | None = None
+        self._studio, self._tabs = studio, tabs
+        self._saved: Workspace | None = None
+        self._is_recovered = False
+        self.autosave = Autosave(studio, lambda: self.workspace if self.is_unsaved else None)
+        studio.session.opened.connect(self._photo_opened)
+
+    @property
+    def workspace(self) -> Workspace:
+        document = self._studio.session.document
+        photo = PhotoWork(document.source, document.name, document.path, document.state) if document else None
+        return reduce(lambda workspace, tab: tab.added_to(workspace), self._tabs, Workspace(photo))
+
+    @property
+    def is_unsaved(self) -> bool:
+        """Work that belongs to a project is safe once it is saved there; other work, once it is exported too."""
+        if self.path:
+            return self.workspace != self._saved
+        document = self._studio.session.document
+        return (
+            self._is_recovered
+            or bool(document and document.has_unexported_edits)
+            or any(tab.is_at_risk for tab in self._tabs)
+        )
+
+    def may_drop(self, then: Callable[[], object]) -> bool:
+        """Whether all the work may go now. If the user wants it saved first, ``then`` is called once it is."""
+        if not self.is_unsaved:
+            return True
+        answer = choose(self._studio.window, "Your work has not been saved. Save it as a project?", "Save", "Discard")
+        if answer == "Save":
+            self.save(then=then)
+        return answer == "Discard"
+
+    def save(self, *, ask: bool = False, then: Callable[[], object] = lambda: None) -> None:
+        for tab in self._tabs:
+            tab.settle()
+        if path := self._ask_where() if ask or self.path is None else self.path:
+            self.save_to(path, then)
+
+    def save_to(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
+        workspace, document = self.workspace, self._studio.session.document
+
+        def done() -> None:
+            if document is self._studio.session.document:
+                self._secure(workspace, path)
+            then()
+
+        self._studio.export(path, partial(save_project, workspace, path), done, verbs=("Saving", "Saved"))
+
+    def open(self, path: Path) -> None:
+        if self.may_drop(partial(self.open, path)):
+            self._load(partial(open_project, path), path)
+
+    def offer_recovery(self) -> None:
+        if journal := self.autosave.adopt_abandoned():
+            answer = choose(
+                self._studio.window, "Mien closed before your work was saved. Recover it?", "Recover", "Discard"
+            )
+            if answer == "Recover":
+                self._load(lambda _: journal.read(), None)
+            else:
+                (self.autosave.discard if answer else self.autosave.leave)()
+
+    def _load(self, read: Callable[[Progress], Workspace], path: Path | None) -> None:
+        session = self._studio.session
+
+        def work(progress: Progress) -> tuple[Workspace, Callable[[], None]]:
+            workspace = read(progress)
+            return workspace, session.prepared(workspace.photo)
+
+        def done(loaded: tuple[Workspace, Callable[[], None]]) -> None:
+            workspace, adopt = loaded
+            adopt()
+            for tab in self._tabs:
+                tab.restore(workspace)
+            self._is_recovered = path is None
+            if path:
+                self._secure(self.workspace, path)
+            self.opened.emit(workspace)
+
+        self._studio.jobs.start("open", work, done, title=f"Opening {path.name}" if path else "Recovering")
+
+    def _secure(self, workspace: Workspace, path: Path) -> None:
+        self.path, self._saved, self._is_recovered = path, workspace, False
+        self._studio.settings.note_file(path)
+        if workspace.photo and (document := self._studio.session.document):
+            document.exported = workspace.photo.state.edits
+        for tab in self._tabs:
+            tab.was_saved(workspace)
+        self.changed.emit()
+
+    def _photo_opened(self) -> None:
+        """Another photo starts another project, or saving would overwrite the last one's."""
+        if self._saved and self._saved.photo:
+            self.path = self._saved = None
+
+    def _ask_where(self) -> Path | None:
+        document = self._studio.session.document
+        folder = self._studio.export_folder(document.path if document else None)
+        like = folder / (Path(document.name).stem if document else "untitled")
+        name = QFileDialog.getSaveFileName(
+            self._studio.window, "Save the project", str(self.path or f"{like}{SUFFIX}"), f"Mien projects (*{SUFFIX})"
+        )[0]
+        if not name or name.lower().endswith(SUFFIX):
+            return Path(name) if name else None
+        path = Path(name + SUFFIX)
+        return (
+            path
+            if not path.exists() or confirm(self._studio.window, f"{path.name} already exists. Replace it?", "Replace")
+            else None
+        )

@@ -1,0 +1,50 @@
+"""Named retouch settings, each a small JSON file."""
+
+import json
+import re
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from mien.errors import MienError
+from mien.imaging.atomic import make_folder, replacing
+from mien.retouch import RetouchSettings
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Preset:
+    settings: RetouchSettings = field(default_factory=RetouchSettings)
+    strength: float = 1.0
+
+
+def preset_names(folder: Path) -> list[str]:
+    return sorted(path.stem for path in folder.glob("*.json"))
+
+
+def _path(folder: Path, name: str) -> Path:
+    if not re.fullmatch(r"\w[\w \-+.,()]{0,59}", name):
+        raise MienError(f"{name!r} cannot name a preset: use letters, digits and spaces")
+    return folder / f"{name}.json"
+
+
+def save_preset(folder: Path, name: str, preset: Preset) -> None:
+    path = _path(folder, name)
+    make_folder(folder)
+    with replacing(path) as stream:
+        stream.write(json.dumps({"version": VERSION, **asdict(preset)}, indent=1).encode())
+
+
+def load_preset(folder: Path, name: str) -> Preset:
+    path = _path(folder, name)
+    try:
+        stored = json.loads(path.read_bytes())
+        if stored["version"] <= VERSION:
+            return Preset(RetouchSettings(**stored["settings"]), min(max(float(stored["strength"]), 0), 1))
+    except OSError:
+        raise MienError(
+            f"there is no preset {name!r}; those saved are: {', '.join(preset_names(folder)) or 'none'}"
+        ) from None
+    except (ValueError, KeyError, TypeError, MienError):
+        raise MienError(f"{path}: the preset is damaged") from None
+    raise MienError(f"{path}: this preset was saved by a newer version of Mien")

@@ -1,0 +1,108 @@
+"""The .mien file, and the folder that autosave keeps. Both hold a manifest and its entries."""
+
+import contextlib
+import json
+import re
+import zipfile
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+
+from mien.errors import MienError
+from mien.imaging.atomic import replacing
+from mien.progress import Progress, silent
+from mien.project.arrays import packed, require
+from mien.project.decoding import Decoder
+from mien.project.encoding import VERSION, Encoder
+from mien.project.workspace import Workspace
+
+SUFFIX = ".mien"
+MANIFEST = "project.json"
+_LARGEST_MANIFEST = 256 * 2**20
+_DAMAGE = (
+    ValueError,
+    KeyError,
+    TypeError,
+    IndexError,
+    AttributeError,
+    OverflowError,
+    RecursionError,
+    EOFError,
+    zlib.error,
+)
+
+
+def save_project(workspace: Workspace, path: Path, progress: Progress = silent) -> None:
+    encoder = Encoder()
+    manifest = json.dumps(encoder.manifest(workspace))
+    done, total = 0, sum(array.nbytes for array in encoder.arrays.values()) + 1
+    with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr(MANIFEST, manifest, zipfile.ZIP_DEFLATED)
+        for name, array in encoder.arrays.items():
+            progress(done / total)
+            archive.writestr(name, packed(array))
+            done += array.nbytes
+
+
+def open_project(path: Path, progress: Progress = silent) -> Workspace:
+    """Entries are read into memory by name. None is ever extracted, so none can be written anywhere."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
+
+            def read(name: str) -> bytes:
+                entry = archive.getinfo(name)
+                progress(names.index(name) / len(names))
+                require(entry.file_size <= (_LARGEST_MANIFEST if name == MANIFEST else entry.compress_size))
+                return archive.read(entry)
+
+            return _decoded(read, path)
+    except FileNotFoundError:
+        raise MienError(f"{path}: there is no such file") from None
+    except (zipfile.BadZipFile, NotImplementedError, RuntimeError, UnicodeError):
+        raise MienError(f"{path}: this is no Mien project, or it is damaged") from None
+    except OSError as error:
+        raise MienError(f"{path}: cannot be read ({error.strerror})") from None
+
+
+def _decoded(read: Callable[[str], bytes], path: Path) -> Workspace:
+    try:
+        manifest = json.loads(read(MANIFEST))
+        require(manifest["format"] == "mien")
+        if manifest["version"] <= VERSION:
+            return Decoder(read).workspace(manifest)
+    except (*_DAMAGE, MienError) as error:
+        raise MienError(f"{path}: this is no Mien project, or it is damaged") from error
+    raise MienError(f"{path}: this project was saved by a newer version of Mien")
+
+
+class Journal:
+    """Keeps a workspace in a folder, writing only the entries that are new. The manifest goes last, atomically."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._encoder = Encoder()
+
+    def write(self, workspace: Workspace, progress: Progress = silent) -> None:
+        manifest = json.dumps(self._encoder.manifest(workspace))
+        for name, array in self._encoder.arrays.items():
+            progress(0)
+            if not (self.folder / name).exists():
+                with replacing(self.folder / name) as stream:
+                    stream.write(packed(array))
+        with replacing(self.folder / MANIFEST) as stream:
+            stream.write(manifest.encode())
+        for entry in self.folder.glob("*.z"):
+            if entry.name not in self._encoder.arrays:
+                with contextlib.suppress(OSError):
+                    entry.unlink()
+
+    def read(self) -> Workspace:
+        def read(name: str) -> bytes:
+            require(name == MANIFEST or re.fullmatch(r"[0-9a-f]+\.z", name))
+            return (self.folder / name).read_bytes()
+
+        try:
+            return _decoded(read, self.folder)
+        except OSError as error:
+            raise MienError(f"{self.folder}: cannot be read ({error.strerror})") from None

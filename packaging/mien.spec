@@ -1,0 +1,22 @@
+# The PyInstaller recipe. With Mien and pyinstaller installed: pyinstaller packaging/mien.spec
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
+
+here = Path(SPECPATH)
+analysis = Analysis(
+    [str(here.parent / "app" / "mien_app" / "__main__.py")],
+    datas=[
+        *collect_data_files("mien_resources"),
+        *collect_data_files("cv2", includes=["data/haarcascade_frontalface_alt2.xml"]),
+        *copy_metadata("mien"),
+    ],
+    # Commands, plots and codecs are imported by name, when they are first needed.
+    hiddenimports=[*collect_submodules("mien_app"), *collect_submodules("imagecodecs")],
+    excludes=["hypothesis", "mypy", "pytest", "skimage", "sklearn", "tkinter"],
+    # numba caches a kernel only if it can see its source.
+    module_collection_mode={"mien": "py"},
+)
+program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="mien")
+extras = [(name, str(here / name), "DATA") for name in ("mien.desktop", "mien.svg")]
+COLLECT(program, analysis.binaries, analysis.datas, extras, name="mien")

@@ -1,0 +1,94 @@
+import struct
+import zlib
+
+import numpy as np
+import pytest
+from PIL import ExifTags, Image
+
+from material import shared
+from mien import MienError
+from mien.imaging import Photo, read_photo, write_photo
+from mien_app.cli import main
+from mien_resources import SAMPLE_PORTRAIT
+
+ODD = (
+    *("pngsuite/basi0g01.png", "pngsuite/basn3p04.png", "pngsuite/basn4a16.png", "pngsuite/tbrn2c08.png"),
+    *("heif/RGBA_10__29x100.heif", "pillow/pil_sample_cmyk.jpg", "pillow/16bit.MM.cropped.tif", "pillow/hopper.webp"),
+)
+
+
+@pytest.mark.parametrize("name", ODD)
+def test_odd_files_under_odd_names_go_through_every_picture_command(tmp_path, name):
+    path = tmp_path / "фото 写真.JPG"
+    path.write_bytes(shared(f"formats/{name}").read_bytes())
+    source, hole = read_photo(path), ["--polygon", "8,8 20,8 20,20 8,20"]
+    for command in (["retouch", *hole], ["fill", *hole, "--kernel", "empirical"]):
+        assert main([*command, str(path), "-o", f"{tmp_path}/é.png"]) == 0
+        result = read_photo(tmp_path / "é.png")
+        np.testing.assert_array_equal(result.pixels[21:], source.pixels[21:], strict=True)
+        np.testing.assert_array_equal(result.alpha, source.alpha)
+    assert main(["synthesize", str(path), "--size", "40x30", "-o", f"{tmp_path}/é.tif"]) == 0
+    assert (
+        main(
+            [
+                "morph",
+                str(path),
+                str(shared("formats/pngsuite/basn6a08.png")),
+                "--frames",
+                "3",
+                "-o",
+                f"{tmp_path}/é.gif",
+            ]
+        )
+        == 0
+    )
+    assert main(["landmarks", str(path), "--tracker", "asm"]) == 0
+
+
+def test_a_16_bit_grey_portrait_with_alpha_is_aged_as_it_is(tmp_path):
+    grey = read_photo(SAMPLE_PORTRAIT).pixels[::3, ::3, 1:2].repeat(3, 2).astype(np.uint16) * 257
+    write_photo(Photo(grey, grey[..., 0], grey=True), tmp_path / "a.png")
+    for command in (["age", "--to", "80"], ["retouch"]):
+        assert main([*command, f"{tmp_path}/a.png", "-o", f"{tmp_path}/b.png"]) == 0
+        result = read_photo(tmp_path / "b.png")
+        assert (result.grey, result.bit_depth) == (True, 16)
+        assert (result.pixels != grey).any()
+
+
+@pytest.mark.parametrize("strip", [False, True])
+def test_location_is_kept_unless_stripped_and_the_thumbnail_is_dropped(tmp_path, strip):
+    with Image.open(shared("formats/pillow/flower.jpg")) as image:
+        assert image.getexif().get_ifd(ExifTags.IFD.IFD1)
+    exif = Image.Exif()
+    exif.load(read_photo(shared("formats/pillow/flower.jpg")).exif)
+    assert not exif.get_ifd(ExifTags.IFD.IFD1)
+    exif[ExifTags.IFD.GPSInfo] = {ExifTags.GPS.GPSLatitudeRef: "N"}
+    xmp = b'<d exif:GPSLatitude="51,30N" dc:title="t"><photoshop:City>London</photoshop:City></d>'
+    write_photo(Photo(np.zeros((20, 20, 3), np.uint8), exif=exif.tobytes(), xmp=xmp), tmp_path / "a.jpg")
+    main(
+        [
+            "retouch",
+            f"{tmp_path}/a.jpg",
+            "--polygon",
+            "1,1 9,1 9,9",
+            "-o",
+            f"{tmp_path}/b.jpg",
+            *["--strip-location"] * strip,
+        ]
+    )
+    with Image.open(tmp_path / "b.jpg") as image:
+        assert bool(image.getexif().get_ifd(ExifTags.IFD.GPSInfo)) != strip
+        assert image.getexif().get_ifd(ExifTags.IFD.Exif)[ExifTags.Base.FNumber]
+        assert image.info["xmp"] == (b'<d dc:title="t"></d>' if strip else xmp)
+
+
+@pytest.mark.parametrize("side", [16_000, 60_000])
+@pytest.mark.filterwarnings("ignore::PIL.Image.DecompressionBombWarning")
+def test_too_large_a_picture_is_refused_from_its_header(tmp_path, side):
+    write_photo(Photo(np.zeros((1, 1, 3), np.uint8)), tmp_path / "a.png")
+    content = bytearray((tmp_path / "a.png").read_bytes())
+    struct.pack_into(">II", content, 16, side, side)
+    struct.pack_into(">I", content, 29, zlib.crc32(content[12:29]))
+    (tmp_path / "a.png").write_bytes(content)
+    with pytest.raises(MienError, match="250 megapixels"):
+        read_photo(tmp_path / "a.png")
