@@ -167,8 +167,9 @@ class MainWindow(QMainWindow):
         document, project = self.studio.session.document, self.projects.path
         name = "*" * self.projects.is_unsaved + (project.name if project else document.name if document else "Untitled")
         self.setWindowTitle(f"{name.replace('[*]', '[*][*]')} - Mien")  # Qt would take a lone [*] for its own mark.
-        self.studio.actions["undo"].setText(f"&Undo {(document and document.undo_title) or ''}".strip())
-        self.studio.actions["redo"].setText(f"&Redo {(document and document.redo_title) or ''}".strip())
+        steps = (document.undo_title, document.redo_title) if document and isinstance(self.tab, PhotoTab) else ("", "")
+        for verb, step in zip(("undo", "redo"), steps, strict=True):
+            self.studio.actions[verb].setText(f"&{verb.title()} {step or ''}".strip())
 
 
 def run_studio(files: Sequence[Path]) -> int:

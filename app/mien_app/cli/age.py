@@ -63,6 +63,8 @@ def _about(path: Path) -> Iterator[None]:
 def run(arguments: argparse.Namespace) -> int:
     out, inputs = Path(arguments.output), [arguments.input, *arguments.expression]
     is_clip = out.suffix.lower() in (".mp4", ".gif")
+    if is_clip and arguments.sheet:
+        raise MienError(f"{out}: a contact sheet is a picture, so its name must end in .png, .jpg, .tif or .webp")
     if is_clip:
         check_destination(out, inputs)
     else:

@@ -11,7 +11,7 @@ from mien.imaging.atomic import make_folder
 from mien.imaging.shapes import Point
 from mien.imaging.writing import format_for_suffix
 from mien.morph import Morph, MorphSettings, morph
-from mien.morph.export import numbered, write_clip, write_frames
+from mien.morph.export import leftover_note, numbered, write_clip, write_frames
 from mien.morph.timing import EASINGS, Timing, frame_times, strip, sweep
 from mien.progress import Progress, span
 from mien.project.export import check_destination
@@ -68,6 +68,8 @@ def run(arguments: argparse.Namespace) -> int:
         features = (masks[0], masks[1]) if masks else (None, None)
         solved = morph(first, second, settings=settings, features=features, progress=span(progress, 0, 0.6))
         _write(solved, paths, arguments, span(progress, 0.6, 1))
+    if len(paths) > 1 and (note := leftover_note(paths)):
+        print(note, file=sys.stderr)
     print(*solved.notes, f"Wrote {arguments.output}", file=sys.stderr)
     return 0
 

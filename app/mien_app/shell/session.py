@@ -17,7 +17,7 @@ from mien_app.widgets.pyramid import Pyramid, aligned, levels_of
 
 EDIT = "edit"
 """The channel of the jobs that make an edit. Each builds on those before it, so only one may run."""
-ON_DOCUMENT = (EDIT, "inspect", "select", "RetouchDetails", "FillDetails", "picture", "faces")
+ON_DOCUMENT = (EDIT, "inspect", "select", "tint", "RetouchDetails", "FillDetails", "picture", "faces")
 """The channels whose results belong to one document."""
 
 

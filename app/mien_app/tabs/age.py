@@ -10,6 +10,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage, QPainter
 
 from mien.aging import AgeSettings
 from mien.aging.ageing import Skin
+from mien.aging.normalised import Normalised
 from mien.aging.sitter import Corrections, chosen_face, corrected_face
 from mien.edits.edit import Edit, rendered
 from mien.edits.warming import warm_age
@@ -19,7 +20,7 @@ from mien.face.skin import find_face_skin
 from mien.imaging import Photo, write_photo
 from mien.imaging.animation import write_animation
 from mien.imaging.change import Change
-from mien.imaging.shapes import Point, Stroke
+from mien.imaging.shapes import Point, Shape, Stroke
 from mien.imaging.writing import JPEG, PNG
 from mien.progress import Progress
 from mien.project.workspace import AgeWork, Workspace
@@ -69,6 +70,15 @@ class _Aged(NamedTuple):
     tint: QImage
 
 
+def _place_of_age(edits: Sequence[Edit]) -> int:
+    """A document has one age edit, which is replaced where it lies, so that ages never pile up."""
+    return next((place for place, edit in enumerate(edits) if edit.title.startswith("Age ")), len(edits))
+
+
+def _tint(span: Years, expressions: tuple[Normalised, ...], strokes: tuple[Stroke, ...]) -> QImage:
+    return tinted(span.ageing.in_picture(span.own_wrinkles(expressions, strokes)) < _VISIBLE_DEPTH, wash(FLAW))
+
+
 class AgeTab(PhotoTab):
     title = "Age"
     icon_name = "timer-sand"
@@ -87,6 +97,7 @@ class AgeTab(PhotoTab):
         self._face: Point | None = None
         self._corrections: Corrections = ()
         self._is_stale = False
+        self._committed: tuple[Shape, ...] = ()
         self._dropped_with: Sequence[Path] = ()
         self.tools = {
             "pan": self.tools["pan"],
@@ -106,6 +117,8 @@ class AgeTab(PhotoTab):
         for signal in (self.panel.changed, self.sources.changed, self.strokes.committed):
             signal.connect(self._update)
         self.session.opened.connect(self._start_over)
+        self.session.changed.connect(self._follow_history)
+        self.session.changed.connect(self._catch_up)
 
     def take_files(self, paths: Sequence[Path]) -> None:
         """The first is the portrait, and any others are its expressions."""
@@ -162,13 +175,34 @@ class AgeTab(PhotoTab):
             self.sources.restore(work)
 
     def _latest(self) -> _Aged | None:
-        """What was last made, if it is still the document's newest edit."""
-        edits = self.session.state.edits
-        return self.aged if self.aged and edits and edits[-1].change is self.aged.change else None
+        """What was last made, if it is still in the document."""
+        aged = self.aged
+        return aged if aged and any(edit.change is aged.change for edit in self.session.state.edits) else None
+
+    def _follow_history(self) -> None:
+        """Undo and redo take the brush's strokes along."""
+        edits, aged = self.session.state.edits, self.aged
+        place = _place_of_age(edits)
+        shapes = edits[place].shapes if place < len(edits) else ()
+        if aged and shapes != self._committed:
+            self.strokes.shapes = self._committed = shapes
+            wrinkles = self.sources.expressions, self._drawn
+
+            def show(tint: QImage) -> None:
+                if self.aged is aged:
+                    self.aged = aged._replace(tint=tint)
+                    self.canvas.update()
+
+            self.studio.jobs.start("tint", lambda _: _tint(aged.span, *wrinkles), show)
+
+    def _catch_up(self) -> None:
+        """With a slider that moved while an edit was being made, in this tab or another."""
+        if self._is_stale and self.is_free():
+            self._update()
 
     def _start_over(self) -> None:
         self.aged, self._face, self._corrections, self.strokes.shapes = None, None, (), ()
-        self.landmarks.points = np.zeros((0, 2))
+        self.landmarks.points, self._is_stale = np.zeros((0, 2)), False
         self.sources.clear()
         self.sources.add(self._dropped_with)
         self._dropped_with = ()
@@ -193,8 +227,8 @@ class AgeTab(PhotoTab):
         if document is None or self._is_stale:
             return
         edits = document.state.edits
-        # An age edit from before an undo is replaced too, so that ages never pile up.
-        below = edits[:-1] if edits and edits[-1].title.startswith("Age ") else edits
+        place = _place_of_age(edits)
+        below = edits[:place]
         target, settings, face, corrections = (
             self.panel.target.value,
             self.panel.settings,
@@ -217,11 +251,7 @@ class AgeTab(PhotoTab):
             progress(0.5)
             skin = span.skin(target, *wrinkles, library, settings.sex) if target > settings.present else None
             unchanged = last and last.span is span and skin and last.skin is skin
-            tint = (
-                last.tint
-                if last and unchanged
-                else tinted(span.ageing.in_picture(span.own_wrinkles(*wrinkles)) < _VISIBLE_DEPTH, wash(FLAW))
-            )
+            tint = last.tint if last and unchanged else _tint(span, *wrinkles)
             return _Aged(basis, span, skin, target, settings, span.at(target, skin, settings, progress), tint)
 
         def done(aged: _Aged) -> None:
@@ -232,7 +262,10 @@ class AgeTab(PhotoTab):
                 settings={**asdict(settings), "target": target},
                 shapes=wrinkles[1],
             )
-            self.session.commit("Age", replace(self.session.state, edits=(*below, edit)), merge=True)
+            self._committed = edit.shapes
+            state = replace(self.session.state, edits=(*below, edit, *edits[place + 1 :]))
+            was_brushed = any(old.shapes != edit.shapes for old in edits[place : place + 1])
+            self.session.commit("Wrinkle brush" if was_brushed else "Age", state, merge=not was_brushed)
             if self._is_stale:
                 self._update()
 

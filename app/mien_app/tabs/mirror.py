@@ -204,6 +204,7 @@ class MirrorTab(Tab):
         panel.start.setText("Stop" if is_on else "Start")
         for control in (panel.tracker, panel.by_hand):
             control.setDisabled(is_on)
+        panel.over_video.setEnabled(is_on or self.recording is None)
         self._screen.setCurrentIndex(int(is_on))
         self._screen.setVisible(is_on or self.recording is None)
         self.timeline.setVisible(self.recording is not None and not is_on)
@@ -229,7 +230,9 @@ class MirrorTab(Tab):
             self._plotted = time.monotonic()
             self.studio.status.facts.setText(self.live.rates(glimpse))
             if self.curves.plots:
-                self.curves.plots.show_report(Take.of(self.live.recent.copy()))
+                recent = Take.of(self.live.recent.copy())
+                self.curves.plots.show_report(recent)
+                self.curves.plots.playhead.setPos(recent.times[-1])
 
     def _show_take_at(self, place: float) -> None:
         if self.recording:

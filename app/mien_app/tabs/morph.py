@@ -67,7 +67,8 @@ class MorphTab(Tab):
             "select_none": Handler(self.sources.clear_pins, lambda: any(well.pins for well in self.sources.wells)),
             "play": Handler(self.timeline.toggle, lambda: self.morph is not None),
             "export": Handler(self._export, lambda: self.morph is not None and not studio.jobs.is_busy("morph")),
-            "details": Handler(self.energy.toggle, checked=lambda: not self.energy.isHidden()),
+            "details": Handler(self.energy.toggle, lambda: self.morph is not None, lambda: not self.energy.isHidden()),
+            "undo": Handler(self.sources.undo_pin, lambda: bool(self.sources.earlier_pins)),
         }
         for signal in (self.sources.changed, self.panel.shape_changed):
             signal.connect(self._solve)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mien.imaging.writing import JPEG, PNG, TIFF, WEBP, write_photo
 from mien.morph import Morph
-from mien.morph.export import RATE, numbered, write_clip, write_frames
+from mien.morph.export import RATE, leftover_note, numbered, write_clip, write_frames
 from mien.morph.timing import Timing, frame_times, strip, sweep
 from mien.progress import Progress
 from mien.project.export import check_destination
@@ -52,7 +52,7 @@ def ask_and_export_morph(
                 write_photo(photo, path, quality=quality)
 
         if not any(map(os.path.lexists, paths)) or confirm(
-            studio.window, "Frames of that name exist. Replace them?", "Replace"
+            studio.window, f"Frames of that name exist. Replace them? {leftover_note(paths)}".strip(), "Replace"
         ):
             studio.export(paths[0] if paths else path, work)
 

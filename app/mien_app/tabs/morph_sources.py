@@ -44,6 +44,7 @@ class MorphSources(QWidget):
         super().__init__()
         self.wells = Well("A"), Well("B")
         self.sources: list[Source | None] = [None, None]
+        self.earlier_pins: list[list[list[Point]]] = []
         self._studio = studio
         layout = QVBoxLayout(self)
         layout.setContentsMargins(10, 10, 10, 10)
@@ -70,6 +71,7 @@ class MorphSources(QWidget):
 
     def restore(self, photos: Sequence[Photo | None], pins: Sequence[tuple[Point, Point]]) -> None:
         self.sources = [_source(photo, None) if photo else None for photo in photos]
+        self.earlier_pins = []
         for end, well in enumerate(self.wells):
             well.pins = [pair[end] for pair in pins]
         self.blockSignals(True)
@@ -78,10 +80,20 @@ class MorphSources(QWidget):
 
     def swap(self) -> None:
         self.sources.reverse()
+        for pair in self.earlier_pins:
+            pair.reverse()
         self.wells[0].pins, self.wells[1].pins = self.wells[1].pins, self.wells[0].pins
         self._show()
 
+    def undo_pin(self) -> None:
+        self.wells[0].pins, self.wells[1].pins = self.earlier_pins.pop()
+        self._show()
+
+    def _note_pins(self) -> None:
+        self.earlier_pins.append([well.pins.copy() for well in self.wells])
+
     def clear_pins(self) -> None:
+        self._note_pins()
         for well in self.wells:
             well.pins = []
         self._show()
@@ -104,17 +116,20 @@ class MorphSources(QWidget):
 
     def _load(self, end: int, load: Callable[[], Photo], path: Path | None) -> None:
         def done(source: Source) -> None:
-            self.sources[end] = source
-            self.clear_pins()
+            self.sources[end], self.earlier_pins = source, []
+            self.wells[0].pins, self.wells[1].pins = [], []
+            self._show()
 
         self._studio.jobs.start(f"well {end}", lambda _: _source(load(), path), done, title="Opening")
 
     def _pin(self, end: int, point: Point) -> None:
         """A second click in the same well moves the pin that still waits for its partner."""
+        self._note_pins()
         self.wells[end].pins[len(self.pins) :] = [point]
         self._show()
 
     def _unpin(self, index: int) -> None:
+        self._note_pins()
         for well in self.wells:
             del well.pins[index : index + 1]
         self._show()

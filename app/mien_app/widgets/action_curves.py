@@ -32,4 +32,3 @@ class ActionCurves(PlotRow):
     def show_report(self, take: Take | None) -> None:
         for name, curve in self.curves.items():
             curve.setData(*((take.times, take.actions[:, ACTION_UNITS.index(name)]) if take else ([], [])))
-        self.playhead.setPos(take.times[-1] if take else 0)

@@ -9,7 +9,7 @@ PANEL = "#2a2a2a"
 CONTROL = "#3b3b3b"
 TEXT = "#e2e2e2"
 DIM = "#9c9c9c"
-DISABLED = "#626262"
+DISABLED = "#787878"
 ACCENT = "#3d8bdc"
 FLAW = "#19d7e6"
 KEEP = "#7ee05a"
@@ -53,6 +53,12 @@ QProgressBar::chunk {{ background: {ACCENT}; border-radius: 3px; }}
 QListWidget {{ background: {BACKDROP}; border: 0; border-radius: 4px; }}
 QListWidget::indicator:unchecked {{ border: 1px solid {DIM}; }}
 QScrollArea {{ border: 0; }}
+QScrollBar:vertical {{ background: {BACKDROP}; width: 10px; }}
+QScrollBar::handle:vertical {{ background: {DISABLED}; border-radius: 3px; margin: 2px; min-height: 24px; }}
+QScrollBar::add-line:vertical, QScrollBar::sub-line:vertical {{ height: 0; }}
+QScrollBar::add-page:vertical, QScrollBar::sub-page:vertical {{ background: none; }}
+QMenu {{ background: {PANEL}; }}
+QMenu::item:disabled {{ color: {DISABLED}; }}
 QSplitter::handle {{ background: #222; }}
 """
 

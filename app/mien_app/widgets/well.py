@@ -53,7 +53,7 @@ class Well(QWidget):
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
             painter.setPen(QColor(DIM))
             if self._image.isNull():
-                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Drop a picture,\nor click")
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Drop a picture,\nor double-click")
             painter.drawImage(self._frame, self._image)
             draw_badge(painter, self.letter, QPointF(22, 20))
             for number, pin in enumerate(self.pins, 1):
@@ -68,7 +68,7 @@ class Well(QWidget):
         hits = [index for index, pin in enumerate(self.pins) if QLineF(self.place_of(pin), at).length() <= _PIN_RADIUS]
         if hits and event.button() == Qt.MouseButton.RightButton:
             self.unpinned.emit(hits[-1])
-        elif self._image.isNull() or (event.type() == event.Type.MouseButtonDblClick and not self.pinning):
+        elif event.type() == event.Type.MouseButtonDblClick and not self.pinning:
             self.asked.emit()
         elif self.pinning and event.button() == Qt.MouseButton.LeftButton and frame.contains(at):
             point = (at - frame.topLeft()) * (self._shape[1] / frame.width())

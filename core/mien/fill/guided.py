@@ -13,6 +13,8 @@ from mien.imaging.quilting import inside_cuts
 _TO_MATCH = np.array([[0.299, 0.587, 0.114], [0.35, -0.35, 0], [0.18, 0.18, -0.36]], np.float32)
 # A bland patch is never far wrong, so it would win too often if a patch's own contrast counted in full.
 _OWN_ENERGY = 0.8
+# A patch with more than this many times the usual edges holds a thing, which is copied only where it is called for.
+_USUAL_ENERGY = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,11 @@ class Library:
         self._corner_at = np.full(self._size, -1)
         self._corner_at[self._small_place(rows, 0), self._small_place(columns, 1)] = rows * corners.shape[1] + columns
         self._avoided = np.where(self._corner_at < 0, np.inf, 0).astype(np.float32)
+        whole = scipy.fft.rfft2(np.full((self._small_side,) * 2, self._small_side**-2.0, np.float32), self._size)
+        edges = scipy.fft.rfft2(np.square(small[0] - blurred(small[0], self._small_side / 10)), self._size)
+        energy = scipy.fft.irfft2(edges * whole.conj(), self._size)
+        usual = np.percentile(energy[self._corner_at >= 0], 30) + 1e-7
+        self._boldness = 0.3 * self._variance * np.log(np.maximum(energy / (_USUAL_ENERGY * usual), 1))
 
     def _small_place(self, places: Floats, axis: int) -> Floats:
         return np.asarray(np.rint(places * self._zoom).clip(0, self._size[axis] - 1), int)
@@ -67,7 +74,7 @@ class Library:
         costs = (costs + float((np.square(target).sum(axis=2) / (_OWN_ENERGY * weight + 1e-3)).sum())) / (
             weight.sum() + 1e-3
         )
-        costs += self._avoided
+        costs += self._avoided + self._boldness
         least = costs.min()
         good = np.flatnonzero(costs <= least + tolerance * abs(least) + 1e-4 * self._variance)
         place = np.unravel_index(rng.choice(good), costs.shape)

@@ -9,10 +9,21 @@ from mien.fill.guided import Library, Wish, stitched
 from mien.fill.learning import Learnt, learn
 from mien.fill.process import posterior_errors, posterior_mean
 from mien.fill.settings import FillSettings
+from mien.fill.strangers import strangers
 from mien.fill.texture import Palette, lighting, relit, unlit
 from mien.imaging.arrays import Floats, Mask
 from mien.imaging.box import Box
-from mien.imaging.planes import blurred, depth_inside, grown, ramp, resized, resized_mask, scaled, scaled_shape
+from mien.imaging.planes import (
+    blurred,
+    depth_inside,
+    grown,
+    ramp,
+    resized,
+    resized_mask,
+    scaled,
+    scaled_shape,
+    weighted_mean,
+)
 from mien.imaging.poisson import membrane
 from mien.imaging.quilting import corners_inside
 from mien.progress import Progress, span
@@ -22,6 +33,7 @@ _PROCESS_PIXELS = 230**2
 _PROCESS_THICKNESS = 72
 _MOST_FINE_PIXELS = 640**2
 _SMALLEST_PATCH = 6
+_RIM = 2
 _PULL = 0.5
 _MOST_GAIN = 1.08
 
@@ -37,11 +49,12 @@ def fill_window(
     rgb: Floats, hole: Mask, known: Mask, settings: FillSettings, rng: np.random.Generator, progress: Progress
 ) -> tuple[Floats, Inference | None]:
     """(height, width, 3) from 0 to 1 with ``hole`` filled. What is neither that nor ``known`` is left out."""
+    thickness = 2 * float(depth_inside(~known)[hole].max())
+    known = known & ~strangers(rgb, hole, known, thickness)
     light = lighting(rgb, known)
     even = unlit(rgb, light)
     palette = Palette.of(even[known])
     even = np.where(known[..., None], even, palette.mean)
-    thickness = 2 * float(depth_inside(~known)[hole].max())
     zoom = min(1, _PROCESS_THICKNESS / thickness, float(np.sqrt(_PROCESS_PIXELS / hole.size)))
     shape = scaled_shape(hole.shape, zoom)
     small_known = resized_mask(known, shape, cover=0.95)
@@ -103,8 +116,7 @@ def _quilted(
         return None
     library, overlap = Library(even, corners, side, zoom), max(side // 4, 1)
     # The quilt runs a little past the hole, so that the two can be compared there and the difference faded out.
-    rim = grown(hole, 2) & known
-    result, bare = even.copy(), hole | rim
+    result, bare = even.copy(), hole | (grown(hole, _RIM) & known)
     there, extent, stride = known.copy(), Box.of_mask(bare), side - 2 * overlap
     cells = [
         Box(left, top, left + stride, top + stride).overlap(extent)
@@ -125,19 +137,24 @@ def _quilted(
             )
             result[at] = stitched(result[at], there[at] & ~bare[at], patch, overlap)
             there[at], bare[at] = True, False
-    # Only a difference of tone is spread inwards. A larger one is a line that does not meet, and would smear.
-    most = 0.5 * float(even[known].std(axis=0).mean())
-    result += membrane((even - result).clip(-most, most), ~known, reach=max(thickness / 12, 3), tolerance=1e-3)
     # Where the process is sure, it knows the place of each thread better than any patch.
     result += scaled(_coarse(guide - result, zoom), _PULL * trust * trust)
-    # Every blend above costs a little contrast, which is given back.
-    level, around = result[hole].mean(axis=0), grown(hole, thickness / 2) & known
-    gain = (
-        np.clip(even[around].std(axis=0).sum() / (result[hole].std(axis=0).sum() + 1e-6), 1, _MOST_GAIN)
-        if around.any()
-        else 1
-    )
-    return np.asarray(result + scaled(result - level, (gain - 1) * ramp(depth, 0, 4)))
+    return _blended(result, even, hole, known, thickness)
+
+
+def _blended(quilt: Floats, even: Floats, hole: Mask, known: Mask, thickness: float) -> Floats:
+    """The quilt, made to meet the picture at the hole's edge and to match its contrast."""
+    rim, difference = grown(hole, _RIM) & known, even - quilt
+    tone = np.dstack([weighted_mean(difference[..., channel], rim, max(thickness / 10, 6)) for channel in range(3)])
+    # Tone is spread inwards. A large, narrow difference is a line that does not meet, and would smear.
+    most = 0.5 * float(even[known].std(axis=0).mean())
+    step = tone + (difference - tone).clip(-most, most)
+    result = quilt + membrane(step, ~known, reach=max(thickness / 12, 3), tolerance=1e-3)
+    # Every blend costs a little contrast, which is given back.
+    around = even[grown(hole, thickness / 2) & known]
+    lost = around.std(axis=0).sum() / (result[hole].std(axis=0).sum() + 1e-6) if len(around) else 1
+    gain = (np.clip(lost, 1, _MOST_GAIN) - 1) * ramp(depth_inside(~known), 0, 4)
+    return np.asarray(result + scaled(result - result[hole].mean(axis=0), gain))
 
 
 def _coarse(rgb: Floats, zoom: float) -> Floats:

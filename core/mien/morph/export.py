@@ -24,6 +24,12 @@ def numbered(like: Path, count: int) -> list[Path]:
     return [like.with_name(f"{like.stem}-{index:0{max(len(str(count - 1)), 4)}}.png") for index in range(count)]
 
 
+def leftover_note(paths: list[Path]) -> str:
+    """A warning if an earlier, longer export runs on past these frames, or else nothing."""
+    following = numbered(paths[0].with_name(f"{paths[0].stem.rpartition('-')[0]}.png"), len(paths) + 1)[-1]
+    return f"{following.name} and any after it are left from an earlier export." if following.exists() else ""
+
+
 def write_frames(morph: Morph, timing: Timing, paths: list[Path], progress: Progress) -> None:
     for path, frame in zip(paths, frames(morph, timing, frame_times(len(paths)), progress), strict=True):
         write_photo(frame, path)

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from mien.imaging import read_photo
+from mien.edits.edit import Edit
+from mien.imaging import Change, read_photo
 from mien.imaging.clips import Clip
 from mien_app.cli import main
 from mien_resources import SAMPLE_PORTRAIT, SAMPLE_WALL, SAMPLE_YOUNG
@@ -67,3 +68,29 @@ def test_an_expression_with_no_face_is_named(user, tab):
     tab.sources.add([SAMPLE_WALL])
     user.settle()
     assert "wall.jpg: no face was found" in user.message()
+
+
+def test_a_face_is_not_aged_twice_after_another_edit(user, tab):
+    tab.session.add_edit(Edit("Fill", Change()))
+    tab.panel.target.bar.setValue(50)
+    user.settle()
+    assert [edit.title for edit in user.state.edits] == ["Age 30 to 50", "Fill"]
+    assert len(tab.extra_exports()) == 2
+
+
+def test_undo_takes_back_one_stroke(user, tab):
+    (aged,), (x, y) = user.state.edits, tab.aged.span.sitter.face.mesh[50, :2]
+    user.keys("D")
+    user.drag((x, y - 60), (x, y), (x, y + 60))
+    user.settle()
+    assert len(user.state.edits[0].shapes) == 1
+    user.keys("Ctrl+Z")
+    user.settle()
+    assert user.state.edits == (aged,)
+    assert not tab.strokes.shapes
+
+
+@pytest.mark.parametrize(("flags", "words"), [(["--sheet"], "is a picture"), (["--face", "9999,9"], "off the picture")])
+def test_flags_that_cannot_be_followed_are_refused(flags, words, tmp_path, capsys):
+    assert main(["age", str(SAMPLE_YOUNG), "--to", "60", "-o", f"{tmp_path}/a.gif", *flags]) == 1
+    assert words in capsys.readouterr().err

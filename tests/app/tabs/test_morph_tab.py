@@ -80,3 +80,18 @@ def test_an_unreadable_file_leaves_the_morph(user, tab, tmp_path):
     user.drop(tmp_path / "bad.png", on=tab.sources.wells[0])
     assert "bad.png: not a picture" in user.message()
     assert tab.morph is before
+
+
+def test_undo_takes_back_a_pin(user, tab):
+    for well in tab.sources.wells:
+        well.pinned.emit((30, 30))
+    user.settle()
+    assert tab.sources.pins
+    user.keys("Ctrl+Z")
+    assert [well.pins for well in tab.sources.wells] == [[(30, 30)], []]
+
+
+def test_frames_left_from_a_longer_export_are_pointed_out(files, tmp_path, capsys):
+    for count, warned in (("4", False), ("2", True)):
+        assert main(["morph", *map(str, files), "--frames", count, "-o", f"{tmp_path}/c/"]) == 0
+        assert ("frame-0002.png and any after" in capsys.readouterr().err) == warned

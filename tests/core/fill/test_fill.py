@@ -114,3 +114,11 @@ def test_retouch_hands_a_large_gap_to_fill():
     )
     assert share_removed(clean, flawed, by_fill, flaw) == pytest.approx(1, abs=0.08)
     assert (by_fill != by_quilt).any()
+
+
+def test_a_thing_near_the_hole_is_not_copied_into_it():
+    pixels = GRAIN.copy()
+    pixels[:, 84:] = (250, 20, 20)
+    inside = filled(pixels)[HOLE].astype(int)
+    assert np.abs(inside[:, 0] - inside[:, 1]).max() <= 2
+    assert inside.mean() == pytest.approx(GRAIN.mean(), abs=6)
