@@ -41,3 +41,10 @@ def test_a_local_model_is_used_only_if_it_is_genuine(monkeypatch):
     monkeypatch.setenv("MIEN_FACE_MODEL", str(SAMPLE_PORTRAIT))
     with pytest.raises(SystemExit, match="is not Google's"):
         build_hook.obtain_model()
+
+
+def test_the_window_starts_without_the_slow_libraries():
+    script = "import sys, mien_app.window; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert "mien.fill" in loaded
+    assert not loaded & {"scipy.fft", "scipy.interpolate", "scipy.optimize", "pyqtgraph", "joblib"}

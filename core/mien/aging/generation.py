@@ -6,7 +6,7 @@ real ones do, and the skin between them swells and catches the light.
 
 import cv2
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from mien.aging.model import AgeModel
 from mien.aging.normalised import ORIGIN, SHAPE, UNIT, part
@@ -83,7 +83,9 @@ def _folds(model: AgeModel, rng: np.random.Generator) -> Floats:
         for side in (-1, 1):
             knots = model.mesh[list(course)] + rng.normal(0, 0.006 * UNIT, (len(course), 2))
             knots[:, 0] = ORIGIN[0] + side * (knots[:, 0] - ORIGIN[0])
-            path = CubicSpline(range(len(knots)), knots, bc_type="natural")(np.linspace(0, len(knots) - 1, 40))
+            path = scipy.interpolate.CubicSpline(range(len(knots)), knots, bc_type="natural")(
+                np.linspace(0, len(knots) - 1, 40)
+            )
             box = Box.around(path).grown(14 * width * UNIT).overlap(Box.of_shape(SHAPE))
             groove = groove_along(path - (box.left, box.top), box.shape, width * UNIT, 0.17 * UNIT)
             folds[box.slices] += depth * rng.uniform(0.8, 1.1) * uneven[box.slices] * groove

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
-import scipy.fft
+import scipy
 
 from mien.imaging.arrays import Floats, Mask
 from mien.imaging.planes import blurred, resized, scaled, scaled_shape

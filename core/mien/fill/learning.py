@@ -5,8 +5,7 @@ from functools import partial
 from typing import Protocol
 
 import numpy as np
-import scipy.fft
-from scipy.optimize import minimize
+import scipy
 
 from mien.fill.kernels import Kernel, MixtureKernel, ProductKernel
 from mien.fill.likelihood import Whittle, grid_likelihood
@@ -91,7 +90,9 @@ def _minimised(cost: _Cost, start: Floats, iterations: int, progress: Progress) 
 
     # Near the start, which keeps every exponential finite.
     bounds = [(value - 9, value + 9) for value in start[:-1]] + [(np.log(_LEAST_NOISE), 1)]
-    result = minimize(scaled, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": iterations})
+    result = scipy.optimize.minimize(
+        scaled, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": iterations}
+    )
     return result.x, tuple(costs)
 
 

@@ -4,7 +4,7 @@ The last parameter is the logarithm of the noise's variance.
 """
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from mien.fill.kernels import Kernel, ProductKernel, lags
 from mien.fill.process import Kronecker, solve

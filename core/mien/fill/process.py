@@ -5,8 +5,7 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
-import scipy.fft
-import scipy.linalg
+import scipy
 
 from mien.imaging.arrays import Floats, Mask
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from mien.fill.process import Stationary, posterior_variance
 from mien.fill.window import Inference

@@ -2,7 +2,7 @@
 
 import cv2
 import numpy as np
-import scipy.ndimage
+import scipy
 
 from mien.imaging.arrays import Floats, Mask
 from mien.imaging.planes import grown, resized, resized_mask, scaled_shape

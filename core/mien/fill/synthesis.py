@@ -2,7 +2,7 @@
 
 import cv2
 import numpy as np
-import scipy.fft
+import scipy
 
 from mien.errors import MienError
 from mien.fill.guided import Library, Wish, stitched

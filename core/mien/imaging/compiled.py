@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import importlib
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -42,6 +43,7 @@ def small_matrices() -> Iterator[None]:
 
 @functools.cache
 def _libraries() -> ThreadpoolController:
+    importlib.import_module("scipy.linalg")  # It has a BLAS of its own, and only those loaded are found.
     return ThreadpoolController()
 
 

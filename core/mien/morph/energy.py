@@ -11,7 +11,7 @@ discrete energy exactly.
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from mien.imaging.arrays import Floats
 from mien.imaging.compiled import in_parallel, kernel
