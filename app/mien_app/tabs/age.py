@@ -88,10 +88,8 @@ class AgeTab(PhotoTab):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self.panel, self.strokes = AgePanel(studio.actions, self.brush_size), Sketch()
-        self.sources, self.landmarks = (
-            AgeSources(studio, self.panel),
-            LandmarkTool(self._move_landmark, self._choose_face),
-        )
+        self.sources = AgeSources(studio, self.panel)
+        self.landmarks = LandmarkTool(self._move_landmark, self._choose_face)
         self.shows_overlay = False
         self.aged: _Aged | None = None
         self._face: Point | None = None
@@ -229,12 +227,10 @@ class AgeTab(PhotoTab):
         edits = document.state.edits
         place = _place_of_age(edits)
         below = edits[:place]
-        target, settings, face, corrections = (
-            self.panel.target.value,
-            self.panel.settings,
-            self._face,
-            self._corrections,
-        )
+        target = self.panel.target.value
+        settings = self.panel.settings
+        face = self._face
+        corrections = self._corrections
         basis, last, library = (below, face, corrections, settings.seed), self.aged, self.sources.library
         wrinkles = self.sources.expressions, self._drawn
         is_ready = last is not None and last.basis == basis

@@ -42,18 +42,14 @@ class BatchDialog(QDialog):
         self.resize(studio.window.size() * 0.75)
         self._studio, self._base = studio, preset
         self.paths: list[Path] = []
-        self.list, self.folder, self.summary = (
-            QListWidget(),
-            QLineEdit(),
-            label("Drop photos or a folder here.", "hint", wrap=True),
-        )
+        self.list = QListWidget()
+        self.folder = QLineEdit()
+        self.summary = label("Drop photos or a folder here.", "hint", wrap=True)
         self.presets = choice_box("Saved settings", "The Retouch tab's settings", *preset_names(presets_folder()))
         self.sensitivity = Slider("Sensitivity", "Higher finds fainter flaws", (0, 100), 50)
         self.strength = Slider("Strength", "How much to remove", (0, 100), 100)
-        self.lines, self.spots = (
-            check_box("Lines", "Wrinkles and scars"),
-            check_box("Spots", "Moles, freckles and acne"),
-        )
+        self.lines = check_box("Lines", "Wrinkles and scars")
+        self.spots = check_box("Spots", "Moles, freckles and acne")
         self.strip_location = check_box("Remove location", "Leave out where each photo was taken")
         self._bar = QProgressBar(textVisible=False)
         titles = ("Add photos…", "Clear", "Browse…", "Save as a preset…", "Retouch all")
@@ -146,11 +142,9 @@ class BatchDialog(QDialog):
             self._start(self.paths.copy(), self.paths[0].parent / os.path.expanduser(self.folder.text()))  # noqa: PTH111
 
     def _start(self, inputs: list[Path], folder: Path) -> None:
-        preset, strips, results = (
-            self.preset,
-            self.strip_location.isChecked(),
-            results_in(folder, inputs, Content.PHOTO),
-        )
+        preset = self.preset
+        strips = self.strip_location.isChecked()
+        results = results_in(folder, inputs, Content.PHOTO)
         existing = sum(map(os.path.lexists, results))
         if existing and not confirm(self, f"{existing} of the results already exist. Replace them?", "Replace"):
             return

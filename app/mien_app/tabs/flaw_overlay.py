@@ -53,7 +53,10 @@ class FlawOverlay(QObject):
             jobs.cancel("inspect")
             self._forget()
             return
-        subject, settings, marks, ready = self.subject, self._settings(), document.state.marks, self.inspection
+        subject = self.subject
+        settings = self._settings()
+        marks = document.state.marks
+        ready = self.inspection
         if (subject, settings, marks) == self._asked or jobs.is_busy(EDIT):
             return
         if jobs.is_busy("inspect") and self._asked[:1] == (subject,):

@@ -58,7 +58,9 @@ class MirrorTab(Tab):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.live, self.panel, self.model = Live(studio.jobs), MirrorPanel(studio.actions), ModelPane(studio.jobs)
+        self.live = Live(studio.jobs)
+        self.panel = MirrorPanel(studio.actions)
+        self.model = ModelPane(studio.jobs)
         self.video, self.timeline, self._screen = VideoView(), Timeline(trims=True), QStackedWidget()
         self.recording: Recording | None = None
         self._unexported, self._plotted, self._face_choice = False, 0.0, LIVE_FACE

@@ -204,11 +204,9 @@ class MorphTab(Tab):
         if self.morph:
             self.timeline.pause()
             originals = [source.path for source in self.sources.sources if source and source.path]
-            now, count, back = (
-                self.timeline.bar.position,
-                self.panel.frames.value(),
-                self.timeline.repeat == "ping-pong",
-            )
+            now = self.timeline.bar.position
+            count = self.panel.frames.value()
+            back = self.timeline.repeat == "ping-pong"
             ask_and_export_morph(self.studio, self.morph, self.panel.timing, now, count, back, originals)
 
 

@@ -56,7 +56,9 @@ class GLView(QOpenGLWidget):
         self._textures: dict[str, tuple[Pixels, QOpenGLTexture]] = {}
 
     def initializeGL(self) -> None:
-        self._program, self._array, self._buffer = QOpenGLShaderProgram(), QOpenGLVertexArrayObject(), QOpenGLBuffer()
+        self._program = QOpenGLShaderProgram()
+        self._array = QOpenGLVertexArrayObject()
+        self._buffer = QOpenGLBuffer()
         kind = QOpenGLShader.ShaderTypeBit
         for stage, name in ((kind.Vertex, "puppet.vert"), (kind.Fragment, "puppet.frag")):
             self._program.addShaderFromSourceCode(stage, (SHADERS / name).read_text())

@@ -68,9 +68,8 @@ class Ageing:
         light = brightness(shading)
         colour = blurred(shading - light[..., None], 0.03 * UNIT)
         # The model's paler brows would show as a band of pale skin on a brow of another shape.
-        light -= np.maximum(light, 0) * np.minimum(
-            2.5 * np.maximum(*(part(model.mesh, brow[:6], 0.035) for brow in anatomy.BROWS)), 1
-        )
+        brows = np.maximum(*(part(model.mesh, brow[:6], 0.035) for brow in anatomy.BROWS))
+        light -= np.maximum(light, 0) * np.minimum(2.5 * brows, 1)
         gentle = ramp(blurred(np.maximum(self._on_skin, lids), 0.04 * UNIT), 0.45, 1)
         self._shading = scaled(_SHADING * light[..., None] * _CREASE_COLOUR + _SHADING_COLOUR * colour, gentle)
         # Dark skin shows its relief by its sheen, and so more strongly than by shading alone.
@@ -154,9 +153,8 @@ class Ageing:
         fixed = [frame.hull(opening, 0.008) for opening in anatomy.EYE_OPENINGS] + [sitter.frames]
         if np.linalg.norm(frame.points[13] - frame.points[14]) > 0.025 * frame.unit:
             fixed.append(frame.hull(anatomy.INNER_LIPS, 0.008))
-        free = ramp(depth_inside(head), 1, 0.05 * frame.unit) * ramp(
-            depth_inside(~np.logical_or.reduce(fixed)), 1, 0.035 * frame.unit
-        )
+        clear = ramp(depth_inside(~np.logical_or.reduce(fixed)), 1, 0.035 * frame.unit)
+        free = ramp(depth_inside(head), 1, 0.05 * frame.unit) * clear
         return frame.restored(free, self.box)
 
     def _movements(self, sitter: FaceSkin) -> list[Floats]:

@@ -29,9 +29,8 @@ def find_wrinkles(face: Normalised) -> Mask:
         short, long = np.sort(cv2.minAreaRect(outline)[1]) + 1
         label = labels[outline[0, 0, 1], outline[0, 0, 0]]
         squareness = 1 - abs(4 / np.pi * np.arctan(short / long) - 1)
-        wrinkles[label] = (
-            long > _SHORTEST * UNIT and (squareness + areas[label] / (short * long)) / 2 < _ROUNDEST
-        )  # Eq. 1
+        roundness = (squareness + areas[label] / (short * long)) / 2  # Eq. 1
+        wrinkles[label] = long > _SHORTEST * UNIT and roundness < _ROUNDEST
     return np.asarray(wrinkles[labels])
 
 
@@ -44,11 +43,9 @@ def transferred(neutral: Normalised, expressions: list[Normalised]) -> Floats:
         gap = grown(find_wrinkles(expression) & ~there_already, _FLANK * UNIT) & both
         # Blurred a little, so that the pores stay the neutral photo's.
         difference = blurred(brightness(expression.log_rgb) - light, 0.004 * UNIT)
-        relief = (difference - membrane(blurred(difference, 0.008 * UNIT), gap, tolerance=1e-3)) * ramp(
-            depth_inside(gap), 0, 0.02 * UNIT
-        )
-        relief = (
-            _DEEPEST * np.tanh(np.minimum(relief, 0.5 * relief) / _DEEPEST) * ramp(depth_inside(both), 0, 0.04 * UNIT)
-        )
+        relief = difference - membrane(blurred(difference, 0.008 * UNIT), gap, tolerance=1e-3)
+        relief = relief * ramp(depth_inside(gap), 0, 0.02 * UNIT)
+        relief = _DEEPEST * np.tanh(np.minimum(relief, 0.5 * relief) / _DEEPEST)
+        relief = relief * ramp(depth_inside(both), 0, 0.04 * UNIT)
         total = np.where(blurred(np.abs(relief), 4) > blurred(np.abs(total), 4), relief, total)
     return total

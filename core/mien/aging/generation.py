@@ -65,9 +65,8 @@ def generate(model: AgeModel, rng: np.random.Generator) -> tuple[Floats, Floats]
     eyes = np.maximum(*(part(model.mesh, corner, 0.07) for corner in anatomy.EYE_CORNERS))
     smooth = 1 - 0.9 * part(model.mesh, anatomy.NOSE, 0.04)
 
-    wrinkles = _furrows(model, forehead, rng) + _creases(
-        axis, 0.105, 0.017, 0.06 * wrinkled * smooth * (1 - forehead), rng, 3.5
-    )
+    furrows = _furrows(model, forehead, rng)
+    wrinkles = furrows + _creases(axis, 0.105, 0.017, 0.06 * wrinkled * smooth * (1 - forehead), rng, 3.5)
     wrinkles += _creases(axis, 0.05, 0.009, (0.14 * eyes + 0.035 * wrinkled) * smooth, rng, 3.0)
     wrinkles += _folds(model, rng)
     lines = _creases(axis, 0.026, 0.005, 0.058 * fine * smooth, rng)

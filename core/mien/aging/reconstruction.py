@@ -43,10 +43,8 @@ def from_large_patches(detail: Floats, tone: Floats, donors: Sequence[Donor]) ->
     grid, wanted = (SHAPE[0] // _LARGE + 1, SHAPE[1] // _LARGE), _hog(detail)
 
     def distances(donor: Donor) -> list[Floats]:
-        by_colour, by_hog = (
-            np.square(donor.tone - tone).sum(axis=2),
-            np.square(_hog(donor.wrinkles) - wanted).sum(axis=2),
-        )
+        by_colour = np.square(donor.tone - tone).sum(axis=2)
+        by_hog = np.square(_hog(donor.wrinkles) - wanted).sum(axis=2)
         return [
             cv2.resize(plane, grid[::-1], interpolation=cv2.INTER_AREA)
             for plane in (by_colour, by_hog, donor.skin.astype(np.float32))

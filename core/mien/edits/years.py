@@ -74,10 +74,9 @@ class Years:
                 else:
                     donors = [donor_of(library, entry) for entry in entries]
                 skin = self.ageing.rebuilt(self.own_wrinkles(expressions, strokes), donors)
-                self._skin = (
-                    (expressions, strokes, entries),
-                    skin if library is None else replace(skin, shown_at=float(np.mean([each.age for each in entries]))),
-                )
+                if entries:
+                    skin = replace(skin, shown_at=float(np.mean([each.age for each in entries])))
+                self._skin = (expressions, strokes, entries), skin
             return self._skin[1]
 
     def at(self, years: float, skin: Skin | None, settings: AgeSettings, progress: Progress) -> Change:
@@ -122,12 +121,8 @@ def age(
     progress(0.3)
     span = Years(pixels, sitter_in(pixels, face), settings.seed)
     progress(0.6)
-    return span.at(
-        years,
-        span.skin(years, found, (), library, settings.sex) if years > settings.present else None,
-        settings,
-        progress,
-    )
+    skin = span.skin(years, found, (), library, settings.sex) if years > settings.present else None
+    return span.at(years, skin, settings, progress)
 
 
 def passing_years(
@@ -137,9 +132,8 @@ def passing_years(
     count = max(round(abs(target - settings.present) / _YEARS_A_SECOND * _RATE), 2)
     for index, years in enumerate(np.linspace(settings.present, target, count)):
         progress(index / count)
-        head = in_srgb(
-            Photo(to_8_bit(span.head(float(years), skin, settings, _CLIP_SIDE, silent)), icc_profile=profile)
-        ).pixels
+        head = to_8_bit(span.head(float(years), skin, settings, _CLIP_SIDE, silent))
+        head = in_srgb(Photo(head, icc_profile=profile)).pixels
         yield Frame(head, index / _RATE + 0.5 * bool(index))
     for pause in (1, 1 + 1 / _RATE):
         yield Frame(head, count / _RATE + 0.5 + pause)
@@ -154,16 +148,8 @@ def contact_sheet(span: Years, target: float, skin: Skin | None, settings: AgeSe
         progress(index / len(ages))
         head = to_8_bit(span.head(years, skin, settings, _SHEET_SIDE, silent))
         tile = cv2.copyMakeBorder(head, 6, 46, 6, 6, cv2.BORDER_CONSTANT, value=(255, 255, 255))
-        cv2.putText(
-            tile,
-            f"{years:g}",
-            (tile.shape[1] // 2 - 18, len(tile) - 12),
-            cv2.FONT_HERSHEY_SIMPLEX,
-            0.9,
-            (40, 40, 40),
-            2,
-            cv2.LINE_AA,
-        )
+        place = tile.shape[1] // 2 - 18, len(tile) - 12
+        cv2.putText(tile, f"{years:g}", place, cv2.FONT_HERSHEY_SIMPLEX, 0.9, (40, 40, 40), 2, cv2.LINE_AA)
         tiles.append(tile)
     columns = -(-len(tiles) // -(-len(tiles) // 4))
     tiles += [np.full_like(tiles[0], 255)] * (-len(tiles) % columns)

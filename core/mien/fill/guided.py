@@ -71,10 +71,8 @@ class Library:
             np.concatenate([-2 * np.moveaxis(target, 2, 0), _OWN_ENERGY * weight[None]]), self._size
         )
         costs = scipy.fft.irfft2((self._spectra * probes.conj()).sum(axis=0), self._size)
-        costs = (costs + float((np.square(target).sum(axis=2) / (_OWN_ENERGY * weight + 1e-3)).sum())) / (
-            weight.sum() + 1e-3
-        )
-        costs += self._avoided + self._boldness
+        costs += float((np.square(target).sum(axis=2) / (_OWN_ENERGY * weight + 1e-3)).sum())
+        costs = costs / (weight.sum() + 1e-3) + self._avoided + self._boldness
         least = costs.min()
         good = np.flatnonzero(costs <= least + tolerance * abs(least) + 1e-4 * self._variance)
         place = np.unravel_index(rng.choice(good), costs.shape)

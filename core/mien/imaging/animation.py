@@ -34,7 +34,9 @@ def write_animation(frames: Iterable[Frame], path: Path) -> None:
         try:
             {".mp4": _write_mp4, ".gif": _write_gif, ".webp": _write_webp}[suffix](_with_ends(frames), stream)
         except av.FFmpegError as error:
-            raise MienError(f"{path}: cannot be written ({error.strerror})") from error
+            # When a write fails, closing the container fails too, and its error hides the disk's own.
+            cause = error.__context__ if isinstance(error.__context__, OSError) else error
+            raise MienError(f"{path}: cannot be written ({cause.strerror})") from error
 
 
 def _with_ends(frames: Iterable[Frame]) -> Iterator[tuple[Frame, float]]:

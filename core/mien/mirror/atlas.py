@@ -45,9 +45,8 @@ def painted(face: Pixels | None) -> Pixels:
     iris = _mixed((20, 20, 22), (84, 110, 128), ramp(radius, 0.14, 0.18))
     texture[EYE.slices] = _mixed(iris, (240, 238, 234), ramp(radius, 0.38, 0.42))
     tongue = ramp(y, 0.1, 0.7) * ramp(np.abs(x), 0.8, 0.3)
-    texture[THROAT.slices] = light * _mixed(
-        _mixed((14, 5, 6), (66, 24, 26), ramp(radius, 0.4, 1)), (150, 70, 74), tongue
-    )
+    hollow = _mixed((14, 5, 6), (66, 24, 26), ramp(radius, 0.4, 1))
+    texture[THROAT.slices] = light * _mixed(hollow, (150, 70, 74), tongue)
     texture[UPPER_TEETH.slices] = light * _teeth(x, y, (0.2, 0.37, 0.54, 0.7, 0.85))
     texture[LOWER_TEETH.slices] = 0.8 * light * _teeth(x, y, (0.13, 0.28, 0.45, 0.63, 0.82))
     return texture

@@ -19,7 +19,12 @@ _SETTLED = 1e-5
 @kernel
 def rotation(yaw: float, pitch: float, roll: float) -> Floats:
     """Yaw turns the nose to the right of the picture, pitch raises it, and roll is clockwise."""
-    cy, sy, cp, sp, cr, sr = np.cos(yaw), np.sin(yaw), np.cos(pitch), np.sin(pitch), np.cos(roll), np.sin(roll)
+    cy = np.cos(yaw)
+    sy = np.sin(yaw)
+    cp = np.cos(pitch)
+    sp = np.sin(pitch)
+    cr = np.cos(roll)
+    sr = np.sin(roll)
     return np.array(
         (
             (cr * cy, sr * cp - cr * sy * sp, cr * sy * cp + sr * sp),
@@ -51,11 +56,9 @@ def project(parameters: Floats, neutral: Floats, basis: Floats, points: Floats, 
             jacobian[SCALE, point, axis], jacobian[X + axis, point, axis] = turned, 1
             jacobian[PITCH, point, axis] = scale * (turn[axis, 1] * z - turn[axis, 2] * y)
         # Yaw and roll each turn the posed point about an axis: the rolled vertical, and the line of sight.
-        x, y, z = (
-            scale * jacobian[SCALE, point, 0],
-            scale * jacobian[SCALE, point, 1],
-            scale * jacobian[SCALE, point, 2],
-        )
+        x = scale * jacobian[SCALE, point, 0]
+        y = scale * jacobian[SCALE, point, 1]
+        z = scale * jacobian[SCALE, point, 2]
         jacobian[YAW, point, 0], jacobian[YAW, point, 1] = cosine * z, -sine * z
         jacobian[YAW, point, 2] = sine * y - cosine * x
         jacobian[ROLL, point, 0], jacobian[ROLL, point, 1] = y, -x

@@ -51,3 +51,17 @@ def test_a_bad_clip_is_named_with_the_cause(tmp_path, length, cause):
     (tmp_path / "a.mp4").write_bytes(SAMPLE_CLIP.read_bytes()[:length])
     with pytest.raises(MienError, match=f"a.mp4: .*{cause}"):
         list(Clip(tmp_path / "a.mp4").frames())
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.gif", "a.webp"])
+def test_a_disk_that_fills_up_is_named_as_the_cause(tmp_path, name):
+    resource = pytest.importorskip("resource")
+    noise = np.random.default_rng(0).integers(0, 255, (40, 128, 128, 3), np.uint8)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, limits[1]))
+    try:
+        with pytest.raises(MienError, match="File too large"):
+            write_animation((Frame(pixels, index / 25) for index, pixels in enumerate(noise)), tmp_path / name)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert not list(tmp_path.iterdir())
