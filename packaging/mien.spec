@@ -11,8 +11,12 @@ analysis = Analysis(
         *collect_data_files("cv2", includes=["data/haarcascade_frontalface_alt2.xml"]),
         *copy_metadata("mien"),
     ],
-    # Commands, plots and codecs are imported by name, when they are first needed.
-    hiddenimports=[*collect_submodules("mien_app"), *collect_submodules("imagecodecs")],
+    # Commands, plots, codecs and scipy's parts are imported by name, when they are first needed.
+    hiddenimports=[
+        *collect_submodules("mien_app"),
+        *collect_submodules("imagecodecs"),
+        *(f"scipy.{part}" for part in ("fft", "interpolate", "linalg", "ndimage", "optimize")),
+    ],
     excludes=["hypothesis", "mypy", "pytest", "skimage", "sklearn", "tkinter"],
     # numba caches a kernel only if it can see its source.
     module_collection_mode={"mien": "py"},

@@ -13,8 +13,8 @@ from mien.imaging.quilting import inside_cuts
 _TO_MATCH = np.array([[0.299, 0.587, 0.114], [0.35, -0.35, 0], [0.18, 0.18, -0.36]], np.float32)
 # A bland patch is never far wrong, so it would win too often if a patch's own contrast counted in full.
 _OWN_ENERGY = 0.8
-# A patch with more than this many times the usual edges holds a thing, which is copied only where it is called for.
-_USUAL_ENERGY = 2
+# A patch may have this many times the usual edges, or those wished for, at no cost.
+_BOLDEST = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +49,17 @@ class Library:
         self._corner_at[self._small_place(rows, 0), self._small_place(columns, 1)] = rows * corners.shape[1] + columns
         self._avoided = np.where(self._corner_at < 0, np.inf, 0).astype(np.float32)
         whole = scipy.fft.rfft2(np.full((self._small_side,) * 2, self._small_side**-2.0, np.float32), self._size)
-        edges = scipy.fft.rfft2(np.square(small[0] - blurred(small[0], self._small_side / 10)), self._size)
-        energy = scipy.fft.irfft2(edges * whole.conj(), self._size)
-        usual = np.percentile(energy[self._corner_at >= 0], 30) + 1e-7
-        self._boldness = 0.3 * self._variance * np.log(np.maximum(energy / (_USUAL_ENERGY * usual), 1))
+        self._edges = scipy.fft.irfft2(scipy.fft.rfft2(self._edges_in(small[0]), self._size) * whole.conj(), self._size)
+        self._usual_edges = float(np.percentile(self._edges[self._corner_at >= 0], 30)) + 1e-7
+
+    def _edges_in(self, light: Floats) -> Floats:
+        return np.asarray(np.square(light - blurred(light, self._small_side / 10)))
+
+    def _boldness(self, target: Floats, weight: Floats) -> Floats:
+        """The cost of copying a thing, such as a seam in plain cloth, where nothing calls for one."""
+        wanted = float(self._edges_in(np.ascontiguousarray(target[..., 0])).sum() / (weight.sum() + 1e-3))
+        allowed = _BOLDEST * max(self._usual_edges, wanted)
+        return np.asarray(self._variance * np.log(np.maximum(self._edges / allowed, 1)))
 
     def _small_place(self, places: Floats, axis: int) -> Floats:
         return np.asarray(np.rint(places * self._zoom).clip(0, self._size[axis] - 1), int)
@@ -72,7 +79,7 @@ class Library:
         )
         costs = scipy.fft.irfft2((self._spectra * probes.conj()).sum(axis=0), self._size)
         costs += float((np.square(target).sum(axis=2) / (_OWN_ENERGY * weight + 1e-3)).sum())
-        costs = costs / (weight.sum() + 1e-3) + self._avoided + self._boldness
+        costs = costs / (weight.sum() + 1e-3) + self._avoided + self._boldness(target, weight)
         least = costs.min()
         good = np.flatnonzero(costs <= least + tolerance * abs(least) + 1e-4 * self._variance)
         place = np.unravel_index(rng.choice(good), costs.shape)

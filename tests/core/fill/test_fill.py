@@ -122,3 +122,11 @@ def test_a_thing_near_the_hole_is_not_copied_into_it():
     inside = filled(pixels)[HOLE].astype(int)
     assert np.abs(inside[:, 0] - inside[:, 1]).max() <= 2
     assert inside.mean() == pytest.approx(GRAIN.mean(), abs=6)
+
+
+def test_a_seam_in_plain_cloth_is_not_copied_where_nothing_calls_for_it():
+    cloth = (GRAIN // 8 + 60).astype(np.uint8)
+    cloth[8:12, :60] -= 22
+    cloth[60:, 96:99] -= 22
+    for seed in range(3):
+        assert cv2.blur(filled(cloth, seed=seed), (3, 3))[HOLE].min() > 63
