@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from material import UNIT, planted, share_removed, skin, spot
+from material import UNIT, planted, share_removed, shared, skin, spot
 from mien import MienError
 from mien.edits.retouching import healed
 from mien.fill import FillSettings, fill, synthesize
-from mien.imaging import Change
+from mien.imaging import Change, read_photo
 from mien.progress import silent
 from mien.retouch import RetouchSettings
 
@@ -125,8 +125,7 @@ def test_a_thing_near_the_hole_is_not_copied_into_it():
 
 
 def test_a_seam_in_plain_cloth_is_not_copied_where_nothing_calls_for_it():
-    cloth = (GRAIN // 8 + 60).astype(np.uint8)
-    cloth[8:12, :60] -= 22
-    cloth[60:, 96:99] -= 22
-    for seed in range(3):
-        assert cv2.blur(filled(cloth, seed=seed), (3, 3))[HOLE].min() > 63
+    jacket = read_photo(shared("portraits/crows-feet.jpg")).pixels
+    lapel_pin = np.zeros(jacket.shape[:2], bool)
+    lapel_pin[1220:1320, 915:1020] = True
+    assert cv2.blur(filled(jacket, lapel_pin), (3, 3))[lapel_pin][:, 1].min() > 5  # The seams' shadows reach 2.
