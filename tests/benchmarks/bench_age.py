@@ -19,6 +19,6 @@ if __name__ == "__main__":
     )
     row("peak memory", peak_gigabytes(), "GB", most=1)
     span = Years(neutral, sitter_in(neutral), 0)
-    skin = span.skin(70, (), (), None, None)
+    skin = span.skin(70, (), (), None, AgeSettings())
     row("a move of the slider", seconds(lambda: span.at(61, skin, AgeSettings(), silent).apply(neutral)), "s", most=0.2)
     row("retouching the same face", seconds(lambda: retouch(neutral)), "s")

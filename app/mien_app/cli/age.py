@@ -1,9 +1,7 @@
 """``mien age``."""
 
 import argparse
-import contextlib
 import sys
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +9,7 @@ from mien.aging import AgeLibrary, AgeSettings
 from mien.aging.settings import AGES, EFFECTS, MOST_STRENGTH
 from mien.aging.sitter import sitter_in
 from mien.edits.years import Years, contact_sheet, expression_in, passing_years
-from mien.errors import MienError
+from mien.errors import MienError, about
 from mien.imaging import Photo, read_photo
 from mien.imaging.animation import write_animation
 from mien.project.export import Content, check_destination
@@ -52,14 +50,6 @@ def describe(parser: argparse.ArgumentParser) -> None:
     add_seed(parser)
 
 
-@contextlib.contextmanager
-def _about(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except MienError as error:
-        raise MienError(f"{path}: {error}") from None
-
-
 def run(arguments: argparse.Namespace) -> int:
     out, inputs = Path(arguments.output), [arguments.input, *arguments.expression]
     is_clip = out.suffix.lower() in (".mp4", ".gif")
@@ -76,12 +66,12 @@ def run(arguments: argparse.Namespace) -> int:
     with progress_bar(arguments.input.name) as progress:
         expressions = []
         for path, other in zip(arguments.expression, others, strict=True):
-            with _about(path):
+            with about(path):
                 expressions.append(expression_in(other.pixels))
-        with _about(arguments.input):
+        with about(arguments.input):
             sitter = sitter_in(photo.pixels, arguments.face[0] if arguments.face else None)
         span, target = Years(photo.pixels, sitter, settings.seed), arguments.to
-        skin = span.skin(target, tuple(expressions), (), library, settings.sex) if target > settings.present else None
+        skin = span.skin(target, tuple(expressions), (), library, settings)
         if is_clip:
             write_animation(passing_years(span, target, skin, settings, photo.icc_profile, progress), out)
         elif arguments.sheet:

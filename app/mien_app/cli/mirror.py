@@ -6,7 +6,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from mien.errors import MienError
+from mien.errors import MienError, about
 from mien.imaging import read_photo
 from mien.imaging.atomic import make_folder
 from mien.mirror.camera import camera_frames, freshest
@@ -14,7 +14,7 @@ from mien.mirror.export import check_take_format, export_take
 from mien.mirror.performer import Likeness, Performer
 from mien.mirror.puppet import likeness_of
 from mien.mirror.staging import STYLES
-from mien.mirror.take import Moment, Take
+from mien.mirror.take import Moment
 from mien.mirror.tracking import Recording, record_clip
 from mien.progress import silent
 from mien.project.export import check_destination
@@ -62,10 +62,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _likeness_in(path: Path) -> Likeness:
     pixels = read_photo(path).pixels
-    try:
+    with about(path):
         return likeness_of(pixels)
-    except MienError as error:
-        raise MienError(f"{path}: {error}") from None
 
 
 def _record_camera(index: int, tracker: str, seconds: float | None) -> Recording:
@@ -84,6 +82,6 @@ def _record_camera(index: int, tracker: str, seconds: float | None) -> Recording
         pass
     except MienError as error:
         problem = str(error)
-    if performer.likeness is None or not any(moment.found for moment in moments):
-        raise MienError(problem or f"{name}: no face was seen")
-    return Recording(Take.of(moments), performer.likeness, problem)
+    if recording := Recording.of(moments, performer.likeness, problem):
+        return recording
+    raise MienError(problem or f"{name}: no face was seen")

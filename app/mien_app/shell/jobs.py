@@ -100,8 +100,8 @@ class Jobs(QObject):
     def cancel_shown(self) -> None:
         self.cancel(*(job.channel for job in self._live() if job.title))
 
-    def cancel_all(self, *, but: tuple[str, ...] = ()) -> None:
-        self.cancel(*(job.channel for job in self._live() if job.channel not in but))
+    def cancel_all(self) -> None:
+        self.cancel(*(job.channel for job in self._live()))
 
     def shut_down(self) -> None:
         """Cancel everything and wait for it: a thread that outlived its ``QThread`` would abort the process."""

@@ -245,7 +245,7 @@ class AgeTab(PhotoTab):
                 )
                 span = Years(pixels, find_face_skin(pixels, chosen), settings.seed)
             progress(0.5)
-            skin = span.skin(target, *wrinkles, library, settings.sex) if target > settings.present else None
+            skin = span.skin(target, *wrinkles, library, settings)
             unchanged = last and last.span is span and skin and last.skin is skin
             tint = last.tint if last and unchanged else _tint(span, *wrinkles)
             return _Aged(basis, span, skin, target, settings, span.at(target, skin, settings, progress), tint)
@@ -262,8 +262,6 @@ class AgeTab(PhotoTab):
             state = replace(self.session.state, edits=(*below, edit, *edits[place + 1 :]))
             was_brushed = any(old.shapes != edit.shapes for old in edits[place : place + 1])
             self.session.commit("Wrinkle brush" if was_brushed else "Age", state, merge=not was_brushed)
-            if self._is_stale:
-                self._update()
 
         self.studio.jobs.start(EDIT, work, done, title="" if is_ready else "Ageing", failed=self._refused)
 

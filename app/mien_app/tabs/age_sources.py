@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QFileDialog, QListWidgetItem
 from mien.aging import AgeLibrary, build_age_library
 from mien.aging.normalised import Normalised
 from mien.edits.years import expression_in
-from mien.errors import MienError
+from mien.errors import MienError, about
 from mien.imaging import read_photo
 from mien.imaging.colour import from_log
 from mien.imaging.planes import resized
@@ -40,10 +40,8 @@ class AgeSources(QObject):
     def add(self, paths: Sequence[Path]) -> None:
         def work(path: Path, _: Progress) -> Normalised:
             pixels = read_photo(path).pixels
-            try:
+            with about(path.name):
                 return expression_in(pixels)
-            except MienError as error:
-                raise MienError(f"{path.name}: {error}") from None
 
         for path in paths:
             self._studio.jobs.start(

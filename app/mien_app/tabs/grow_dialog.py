@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QPushButton
 
 from mien.fill import FillSettings, synthesize
 from mien.imaging import Photo, write_photo
-from mien.imaging.planes import resized, scaled_shape
+from mien.imaging.planes import resized, shape_within
 from mien.imaging.writing import FORMATS, PNG
 from mien.progress import Progress
 from mien_app.shell.export_dialog import ExportDialog, Offer
@@ -62,7 +62,7 @@ class GrowDialog(QDialog):
         def work(progress: Progress) -> tuple[Photo, Pyramid]:
             swatch = self._swatch()
             pixels = synthesize(swatch.pixels, size, tileable=tileable, settings=settings, progress=progress)
-            small = resized(pixels, scaled_shape(pixels.shape, min(_PREVIEW_SIDE / max(size), 1)))
+            small = resized(pixels, shape_within(pixels.shape, _PREVIEW_SIDE))
             texture = Photo(pixels, icc_profile=swatch.icc_profile, grey=swatch.grey)
             return texture, Pyramid(levels_of(np.tile(small, (repeats, repeats, 1)), None))
 

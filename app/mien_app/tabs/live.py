@@ -11,7 +11,7 @@ from mien.face import anatomy
 from mien.imaging.arrays import Pixels, Points
 from mien.mirror.camera import Source, freshest
 from mien.mirror.performer import Likeness, Performer
-from mien.mirror.take import Moment, Take
+from mien.mirror.take import Moment
 from mien.mirror.tracking import Recording
 from mien.progress import Progress
 from mien_app.shell.jobs import Jobs
@@ -90,18 +90,14 @@ class Live(QObject):
         if self._moments is None:
             return None
         if time.monotonic() > self._so_far[0]:
-            self._so_far = time.monotonic() + _SECONDS_BETWEEN_COPIES, self._recording_of(self._moments)
+            self._so_far = time.monotonic() + _SECONDS_BETWEEN_COPIES, Recording.of(self._moments.copy(), self.likeness)
         return self._so_far[1]
 
     def end_take(self) -> None:
         """Emits ``recorded``, with None if no face was in it."""
         moments, self._moments, self._so_far = self._moments, None, (0.0, None)
         if moments is not None:
-            self.recorded.emit(self._recording_of(moments))
-
-    def _recording_of(self, moments: list[Moment]) -> Recording | None:
-        moments, likeness = moments.copy(), self.likeness
-        return Recording(Take.of(moments), likeness) if likeness and any(moment.found for moment in moments) else None
+            self.recorded.emit(Recording.of(moments.copy(), self.likeness))
 
     def rates(self, glimpse: Glimpse) -> str:
         times = [moment.time for moment in self.recent.copy()][-30:]

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from mien.imaging import Photo, read_photo
 from mien.imaging.colour import to_8_bit
-from mien.imaging.planes import resized, scaled_shape
+from mien.imaging.planes import resized, shape_within
 from mien.imaging.profiles import in_srgb
 from mien.imaging.reading import READABLE_SUFFIXES
 from mien.imaging.shapes import Point
@@ -33,7 +33,7 @@ class Source(NamedTuple):
 def _source(photo: Photo, path: Path | None) -> Source:
     stride = max(max(photo.pixels.shape) // (2 * _THUMBNAIL_SIDE), 1)
     pixels = photo.pixels[::stride, ::stride]
-    small = resized(pixels, scaled_shape(pixels.shape, min(_THUMBNAIL_SIDE / max(pixels.shape), 1)))
+    small = resized(pixels, shape_within(pixels.shape, _THUMBNAIL_SIDE))
     return Source(photo, path, image_of(in_srgb(Photo(to_8_bit(small), icc_profile=photo.icc_profile)).pixels))
 
 

@@ -48,7 +48,7 @@ class Tool:
         """Draw over everything else."""
 
 
-def draw_outline(painter: QPainter, path: QPainterPath, colour: str = "white") -> None:
+def draw_outline(painter: QPainter, path: QPainterPath) -> None:
     """A line that shows on any picture."""
     painter.strokePath(path, QPen(QColor(0, 0, 0, 150), 3))
-    painter.strokePath(path, QPen(QColor(colour), 1.2))
+    painter.strokePath(path, QPen(QColor("white"), 1.2))

@@ -22,7 +22,7 @@ from mien.imaging.change import Change, add_change, weakened
 from mien.imaging.clips import Frame
 from mien.imaging.colour import to_8_bit
 from mien.imaging.photo import Photo, check_pixels
-from mien.imaging.planes import resized, scaled_shape
+from mien.imaging.planes import resized, shape_within
 from mien.imaging.profiles import in_srgb
 from mien.imaging.shapes import Point, Stroke
 from mien.progress import Progress, silent
@@ -64,9 +64,12 @@ class Years:
         expressions: tuple[Normalised, ...],
         strokes: tuple[Stroke, ...],
         library: AgeLibrary | None,
-        sex: str | None,
-    ) -> Skin:
-        entries: tuple[Entry, ...] = entries_near(library, years, sex) if library is not None else ()
+        settings: AgeSettings,
+    ) -> Skin | None:
+        """None unless ``years`` lies ahead."""
+        if years <= settings.present:
+            return None
+        entries: tuple[Entry, ...] = entries_near(library, years, settings.sex) if library is not None else ()
         with self._lock:
             if self._skin is None or self._skin[0] != (expressions, strokes, entries):
                 if library is None:
@@ -97,7 +100,7 @@ class Years:
         box = self.ageing.box.grown(0.6 * self.sitter.face.pupil_distance).overlap(Box.of_shape(self.pixels.shape))
         crop = self.pixels[box.slices].copy()
         add_change(crop, box, self.at(years, skin, settings, progress), 1)
-        return resized(crop, scaled_shape(crop.shape, min(side / max(box.shape), 1)))
+        return resized(crop, shape_within(crop.shape, side))
 
 
 def age(
@@ -121,7 +124,7 @@ def age(
     progress(0.3)
     span = Years(pixels, sitter_in(pixels, face), settings.seed)
     progress(0.6)
-    skin = span.skin(years, found, (), library, settings.sex) if years > settings.present else None
+    skin = span.skin(years, found, (), library, settings)
     return span.at(years, skin, settings, progress)
 
 

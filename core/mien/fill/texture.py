@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.imaging.arrays import Floats, Mask
-from mien.imaging.planes import blurred, resized, scaled_shape
+from mien.imaging.planes import blurred, resized, shape_within
 
 # Keeps black from being divided by, as a share of white.
 _LIFT = 0.1
@@ -18,7 +18,7 @@ def lighting(rgb: Floats, known: Mask) -> Floats:
 
     It is a plane fitted round each place. A local mean would level off inside a hole, where the light goes on changing.
     """
-    shape = scaled_shape(known.shape, min(_LIGHTING_SIDE / max(known.shape), 1))
+    shape = shape_within(known.shape, _LIGHTING_SIDE)
     weight = resized(known.astype(np.float32), shape)
     values = resized(rgb * known[..., None], shape)
     terms = np.dstack([np.ones(shape), *(np.indices(shape) / max(shape))]).astype(np.float32)

@@ -25,6 +25,11 @@ def resized_mask(mask: Mask, shape: tuple[int, ...], cover: float = 0.5) -> Mask
     return resized(mask.view(np.uint8) * np.uint8(255), shape) > int(255 * cover)
 
 
+def shape_within(shape: tuple[int, ...], side: int) -> tuple[int, int]:
+    """The height and width, shrunk if need be so that neither is over ``side``."""
+    return scaled_shape(shape, min(side / max(shape[:2]), 1))
+
+
 def scaled_shape(shape: tuple[int, ...], factor: float) -> tuple[int, int]:
     return max(round(shape[0] * factor), 1), max(round(shape[1] * factor), 1)
 

@@ -72,7 +72,7 @@ class Performer:
         self.sighting: Sighting | None = None
         self._follower, self._solver = Follower(tracker_named(tracker)), Solver()
         self._gathered: list[Likeness] = []
-        self._calibrating = True
+        self.is_calibrating = True
 
     @staticmethod
     def warm_up() -> None:
@@ -80,24 +80,20 @@ class Performer:
         ids = tuple(MESH_POINT.values())
         calibrate([Sighting(VERTICES[list(MESH_POINT), :2] * (100, -100), ids)])
 
-    @property
-    def is_calibrating(self) -> bool:
-        return self._calibrating
-
     def set_neutral(self) -> None:
         """Any thread may call this."""
-        self._calibrating = True
+        self.is_calibrating = True
 
     def see(self, frame: Frame) -> Moment:
         self.sighting = self._follower.sight(frame.pixels, frame.time)
         if self._follower.changed_person:
-            self._gathered, self._calibrating = [], True
-        if self.sighting and self._calibrating:
+            self._gathered, self.is_calibrating = [], True
+        if self.sighting and self.is_calibrating:
             self._gathered.append(Likeness(frame.pixels, self.sighting))
             done = len(self._gathered) >= CALIBRATION_FRAMES
             if done or self.rig is None:
                 self.likeness = min(self._gathered, key=lambda each: expressiveness(each.sighting))
                 self.rig = calibrate([each.sighting for each in self._gathered])
             if done:
-                self._gathered, self._calibrating = [], False
+                self._gathered, self.is_calibrating = [], False
         return self._solver.solve(self.rig, self.sighting, frame.time)

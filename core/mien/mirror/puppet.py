@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from mien.errors import MienError
-from mien.face.trackers import MeshTracker
+from mien.face.trackers import MeshTracker, Sighting
 from mien.imaging.arrays import Floats, Integers, Pixels
 from mien.imaging.colour import to_8_bit
 from mien.imaging.warps import mapped, sampled
@@ -100,7 +100,7 @@ def likeness_of(pixels: Pixels) -> Likeness:
     points = np.column_stack(
         [mapped(faces[0].points[:, :2], cv2.invertAffineTransform(to_photo)), faces[0].points[:, 2] / zoom]
     )
-    return Likeness(sampled(pixels, to_photo, (side, side)), type(faces[0])(points, faces[0].ids))
+    return Likeness(sampled(pixels, to_photo, (side, side)), Sighting(points, faces[0].ids))
 
 
 def _skin(vertices: Floats) -> _Piece:

@@ -11,7 +11,7 @@ from mien.face.trackers import Sighting, tracker_named
 from mien.imaging.clips import Clip
 from mien.mirror.performer import Likeness, Solver
 from mien.mirror.rig import calibrate, expressiveness
-from mien.mirror.take import Take
+from mien.mirror.take import Moment, Take
 from mien.progress import Progress, silent
 
 _MOST_CALIBRATION_FRAMES = 240
@@ -23,6 +23,12 @@ class Recording:
     likeness: Likeness
     problem: str | None = None
     """Why it ended early, if it did."""
+
+    @staticmethod
+    def of(moments: list[Moment], likeness: Likeness | None, problem: str | None = None) -> "Recording | None":
+        """None if no face was seen."""
+        has_face = any(moment.found for moment in moments)
+        return Recording(Take.of(moments), likeness, problem) if likeness and has_face else None
 
 
 def record_clip(path: str | os.PathLike[str], tracker: str, progress: Progress) -> Recording:

@@ -11,7 +11,7 @@ from mien.imaging.arrays import Floats, Integers
 from mien.imaging.colour import white_level
 from mien.imaging.compiled import in_parallel
 from mien.imaging.photo import Photo
-from mien.imaging.planes import ramp, resized, scaled, scaled_shape
+from mien.imaging.planes import ramp, resized, scaled, shape_within
 from mien.morph.blending import blended
 from mien.morph.channels import wrapped
 from mien.morph.energy import carry
@@ -96,7 +96,7 @@ def source_maps(morph: Morph, time: float, margin: int = 0) -> list[Floats]:
 
 def no_larger_than(morph: Morph, side: int) -> Morph:
     """The same morph on smaller copies of its pictures."""
-    shape = scaled_shape(morph.ends[0].pixels.shape, min(side / max(morph.ends[0].pixels.shape[:2]), 1))
+    shape = shape_within(morph.ends[0].pixels.shape, side)
     first, second = (
         replace(end, pixels=resized(end.pixels, shape), alpha=None if end.alpha is None else resized(end.alpha, shape))
         for end in morph.ends

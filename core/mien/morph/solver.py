@@ -8,7 +8,7 @@ import numpy as np
 
 from mien.imaging.arrays import Floats, Mask, Pixels
 from mien.imaging.compiled import kernel
-from mien.imaging.planes import resized_mask, scaled_shape
+from mien.imaging.planes import resized_mask, scaled_shape, shape_within
 from mien.morph.channels import feature_size, find_features, matched_channels, straightness, unit_rgb
 from mien.morph.descent import descend
 from mien.morph.energy import STEPS, Problem, Smoothness
@@ -40,7 +40,7 @@ def solve(
     progress: Progress,
 ) -> Iterator[tuple[Floats, list[float]]]:
     """Yield the velocity after each descent, two to a level, with the energies on the way to it."""
-    finest = scaled_shape(pictures[0].shape, min(_FINEST_SIDE / max(pictures[0].shape[:2]), 1))
+    finest = shape_within(pictures[0].shape, _FINEST_SIDE)
     colours = [unit_rgb(each, finest) for each in pictures]
     size = float(np.clip(np.sqrt(np.prod([feature_size(each) for each in colours])), max(finest) / 24, max(finest) / 6))
     features = [

@@ -26,7 +26,9 @@ def span():
 
 
 def aged(span, years, **settings):
-    return span.at(years, span.skin(years, (), (), None, None), AgeSettings(**settings), silent).apply(span.pixels)
+    return span.at(
+        years, span.skin(years, (), (), None, AgeSettings(**settings)), AgeSettings(**settings), silent
+    ).apply(span.pixels)
 
 
 def lines(pixels, mesh):
@@ -106,7 +108,7 @@ def test_a_younger_age_softens_wrinkles(portrait, face):
 
 
 def test_the_years_pass_without_flicker(span):
-    skin = span.skin(60, (), (), None, None)
+    skin = span.skin(60, (), (), None, AgeSettings())
     frames = np.array(
         [frame.pixels[::4, ::4] for frame in passing_years(span, 60, skin, AgeSettings(present=54), None, silent)], int
     )
