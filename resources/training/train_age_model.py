@@ -2,49 +2,50 @@
 
 Usage: python resources/training/train_age_model.py [DATA]
 
-Every figure is a regression or a mean over many people, made symmetric; no one's photo is kept. People with glasses
-are left out, and beards count for nothing.
+Every figure is a regression or a mean over many people, made symmetric; no one's photo is kept. Glasses, hair and
+beards count for nothing. It takes about three minutes.
 """
 
 import csv
 import itertools
 import sys
-from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
+from age_regression import Design, Traits, aligned
+from age_shading import shading_and_fading
 from scipy.spatial.transform import Rotation
 
 from mien.aging.likeness import features_of
-from mien.aging.normalised import ORIGIN, SHAPE, UNIT, normalised, part
+from mien.aging.normalised import ORIGIN, SHAPE, UNIT, Normalised, normalised, part
+from mien.aging.typical import GRID, expression_of, portrait_of
 from mien.face import anatomy, find_faces
 from mien.face.skin import FaceSkin, find_face_skin
 from mien.imaging import read_photo
-from mien.imaging.arrays import Floats, Integers, Pixels, Points
+from mien.imaging.arrays import Floats, Pixels, Points
 from mien.imaging.colour import brightness
-from mien.imaging.planes import blurred, multiplied, resized, weighted_mean
+from mien.imaging.compiled import in_parallel, small_matrices
+from mien.imaging.planes import blurred, multiplied, resized, smoothstep
 from mien_resources import AGE_MODEL
 
-SMALL = (SHAPE[0] // 2, SHAPE[1] // 2)
 # The blurs that part fine lines, wrinkles and folds, in pixels.
 BANDS = (0.8, 2.0, 4.5, 10.0)
 # In years. People between these ages count towards the slopes, but towards neither map of lines.
 OLD, YOUNG = 58, 32
-# The studio's people are the young ones, so controlling for it fully would throw most of the signal away.
-STUDIO_RIDGE = 25
-# The photos in wild/ have no dates. They are taken to be of this year, which is good to about five.
+# The photos in wild/ have no dates. They are taken to be of this year, which is good to about three.
 WILD_YEAR = 2015
-# In log brightness. Contrast beyond these is hair, shadow or a highlight more often than skin.
-MOST_LINE_CONTRAST, SHADING_RANGE = 0.15, (-0.7, 0.4)
+# In log brightness. Contrast beyond this is hair, shadow or a highlight more often than skin.
+MOST_LINE_CONTRAST = 0.15
 # Added to the count of faces at each pixel, so that lines fade out where few people show skin.
 PRIOR_COUNT = 6
+# The typical face is of this age, at which every fold has begun to show.
+MIDDLE_AGE = 45
 
-# Mesh points. Pairs are the subject's right, then left.
-RIGHT_PUPIL, LEFT_PUPIL = 468, 473
-MOUTH_CORNERS, LIP_MIDDLES, BESIDE_EYES = (61, 291), (13, 14), (143, 372)
-MID_FOREHEAD, RIGHT_FOREHEAD, LEFT_FOREHEAD = 151, 54, 284
+# Mesh points.
+EYE_CORNERS = (33, 133, 362, 263)
+RIGHT_FOREHEAD, LEFT_FOREHEAD = 54, 284
 
 
 class Person(NamedTuple):
@@ -52,14 +53,11 @@ class Person(NamedTuple):
 
     pixels: Pixels
     skin: FaceSkin
-    age: float
-    is_male: bool
-    in_studio: bool
-    """From the London set, whose light differs from the rest's."""
+    traits: Traits
 
 
-def people(data: Path) -> Iterator[Person]:
-    """Yield every photo whose subject has a known age and no glasses."""
+def people(data: Path) -> list[Person]:
+    """Every photo whose subject has a known age."""
     listed = [(data / "older" / row["file"], row["age"], row["sex"]) for row in rows(data / "older" / "people.csv")]
     for row in rows(data / "london" / "people.csv"):
         listed += [
@@ -68,39 +66,33 @@ def people(data: Path) -> Iterator[Person]:
         ]
     for row in rows(data / "wild" / "people.csv"):
         listed.append((data / "wild" / row["file"], str(WILD_YEAR - int(row["born"])), row["sex"]))
-    for path, age, sex in listed:
+
+    def person(entry: tuple[Path, str, str]) -> Person:
+        path, age, sex = entry
         pixels = read_photo(path).pixels
-        skin = find_face_skin(pixels, find_faces(pixels)[0])
-        if age != "NA" and not skin.glasses.any():
-            yield Person(pixels, skin, float(age), sex == "male", "london" in path.parts)
+        face = find_faces(pixels)[0]
+        pitch = (face.mesh[anatomy.FOREHEAD_TOP, 2] - face.mesh[anatomy.CHIN, 2]) / face.pupil_distance
+        traits = Traits(float(age), sex == "male", "london" in path.parts, *expression_of(face.mesh), pitch)
+        return Person(pixels, find_face_skin(pixels, face), traits)
+
+    return in_parallel(person, [entry for entry in listed if entry[1] != "NA"])
 
 
 def rows(path: Path) -> list[dict[str, str]]:
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
-def frontal(meshes: list[Floats], like: Floats) -> Floats:
-    """Rotate and scale each (478, 3) mesh onto ``like``, about their centroids."""
-    centred = [mesh - mesh.mean(axis=0) for mesh in meshes]
-    target = like - like.mean(axis=0)
-    turned = [Rotation.align_vectors(target, mesh)[0].apply(mesh) for mesh in centred]
-    return np.array([mesh * np.linalg.norm(target) / np.linalg.norm(mesh) for mesh in turned])
-
-
-def symmetric(points: Points, twins: Integers) -> Points:
-    """Average (count, 2) points with their mirror images. ``twins`` indexes each point's opposite number."""
-    return np.asarray((points + points[twins] * (-1, 1)) / 2)
-
-
-def per_year(everyone: list[Person], meshes: Floats) -> Floats:
-    """Return a weight for each photo that gives any measure's slope by age, controlling for smile, sex and studio."""
-    smile = [
-        np.linalg.norm(meshes[:, first] - meshes[:, second], axis=1) for first, second in (MOUTH_CORNERS, LIP_MIDDLES)
-    ]
-    design = np.column_stack([[(each.age, each.is_male, each.in_studio) for each in everyone], *smile])
-    design = design - design.mean(axis=0)
-    ridge = np.diag([0, 0, STUDIO_RIDGE, 0, 0])
-    return np.asarray(np.linalg.solve(design.T @ design + ridge, design.T)[0])
+def drift_of(everyone: list[Person], design: Design, mean: Points) -> Points:
+    """How far each point of the mesh moves in a year, seen from the front and with the eyes held still."""
+    meshes = [each.skin.face.mesh - each.skin.face.mesh.mean(axis=0) for each in everyone]
+    front = next(mesh for mesh, each in zip(meshes, everyone, strict=True) if each.traits.in_studio)
+    flat = np.array([Rotation.align_vectors(front, mesh)[0].apply(mesh)[:, :2] @ (1, 1j) for mesh in meshes])
+    right, left = (flat[:, corners].mean(axis=1, keepdims=True) for corners in (EYE_CORNERS[:2], EYE_CORNERS[2:]))
+    flat = (flat - (right + left) / 2) / (left - right) * UNIT
+    drift = design.slope(design.fitted(np.stack([flat.real, flat.imag], axis=2)), "age")
+    centred = mean - ORIGIN + 0.5
+    twins = np.linalg.norm(centred[:, None] * (-1, 1) - centred, axis=2).argmin(axis=1)
+    return np.asarray((drift + drift[twins] * (-1, 1)) / 2, np.float32)
 
 
 def lines_in(light: Floats, skin: Floats) -> Floats:
@@ -115,56 +107,53 @@ def lines_in(light: Floats, skin: Floats) -> Floats:
         across, down = cv2.Sobel(band, -1, 1, 0), cv2.Sobel(band, -1, 0, 1)
         size = np.hypot(across, down) + 1e-6
         layers += [np.abs(band), (down * down - across * across) / size, -2 * across * down / size]
-    return resized(multiplied(np.dstack([*layers, np.ones(SHAPE, np.float32)]), skin), SMALL)
+    return resized(multiplied(np.dstack([*layers, np.ones(SHAPE, np.float32)]), skin), GRID)
 
 
+def lines_of(faces: list[Normalised], mean: Points) -> Floats:
+    """The mean of ``lines_in`` over the faces and their mirror images, at half its size."""
+    head = part(mean, anatomy.OUTLINE, 0.1) > 0.3
+    top, left, right = np.rint(mean[[anatomy.FOREHEAD_CENTRE, RIGHT_FOREHEAD, LEFT_FOREHEAD], [1, 0, 0]]).astype(int)
+    head[:top, left:right] = True
+    total = np.zeros((*GRID, 10), np.float32)
+    for face in faces:
+        total += lines_in(brightness(face.log_rgb), face.skin & head)
+    total = blurred(total + total[:, ::-1] * np.r_[np.tile([1, 1, -1], 3), 1], 3)
+    return np.asarray(total[..., :9] / (total[..., 9:] + PRIOR_COUNT))[::2, ::2]
+
+
+@small_matrices()
 def main() -> None:
-    everyone = list(people(Path(sys.argv[1] if len(sys.argv) > 1 else "../shared/data")))
-    meshes = frontal(
-        [each.skin.face.mesh for each in everyone], next(each for each in everyone if each.in_studio).skin.face.mesh
-    )
-    mean = meshes.mean(axis=0)[:, :2]
-    across = (mean[LEFT_PUPIL] - mean[RIGHT_PUPIL]) @ (1, 1j)
-    flat = (meshes[..., :2] @ (1, 1j) - mean[[RIGHT_PUPIL, LEFT_PUPIL]].mean(axis=0) @ (1, 1j)) / across * UNIT
-    shapes = np.stack([flat.real, flat.imag], axis=2)
+    everyone = people(Path(sys.argv[1] if len(sys.argv) > 1 else "../shared/data"))
+    design = Design([each.traits for each in everyone])
     # Libraries and projects hold faces that were warped to the mean mesh, so it must stay as it is.
     with np.load(AGE_MODEL) as released:
-        mesh = released["mesh"]
-    mean = mesh - ORIGIN + 0.5
-    twins = np.linalg.norm(mean[:, None] * (-1, 1) - mean, axis=2).argmin(axis=1)
-    mean, slope = mesh, per_year(everyone, meshes)
-
-    shading, old, young = np.zeros((*SMALL, 3)), np.zeros((*SMALL, 10)), np.zeros((*SMALL, 10))
-    patterns = []
-    middle = part(mean, (*anatomy.BROWS[0], *anatomy.BROWS[1], *anatomy.NOSTRILS, *BESIDE_EYES), 0.04)
-    features = np.minimum(2 * middle, 1)
-    head = blurred(part(mean, anatomy.OUTLINE), 0.1 * UNIT) > 0.3
-    head[: round(mean[MID_FOREHEAD, 1]), round(mean[RIGHT_FOREHEAD, 0]) : round(mean[LEFT_FOREHEAD, 0])] = True
-    for each, weight in zip(everyone, slope, strict=True):
-        view = normalised(each.pixels, each.skin, mean)
-        patterns.append(features_of(view))
-        level = np.dstack([weighted_mean(view.log_rgb[..., channel], view.skin, 0.3 * UNIT) for channel in range(3)])
-        counted = np.maximum(blurred(view.skin.astype(np.float32), 4), features)
-        shading += weight * resized(multiplied((view.log_rgb - level).clip(*SHADING_RANGE), counted), SMALL)
-        if not YOUNG < each.age < OLD:
-            (old if each.age >= OLD else young)[:] += lines_in(brightness(view.log_rgb), view.skin & head)
-
-    def averaged(total: Floats) -> Floats:
-        total = blurred(total + total[:, ::-1] * np.r_[np.tile([1, 1, -1], 3), 1], 3)
-        return np.asarray(total[..., :9] / (total[..., 9:] + PRIOR_COUNT))[::2, ::2].astype(np.float16)
-
-    np.savez_compressed(
-        AGE_MODEL,
-        version=1,
-        mesh=mean.astype(np.float32),
-        drift=symmetric(np.tensordot(slope, shapes, 1), twins).astype(np.float32),
-        shading=((shading + shading[:, ::-1]) / 2).astype(np.float16),
-        old_lines=averaged(old),
-        young_lines=averaged(young),
-        features=np.mean(patterns, axis=0).astype(np.float16),
+        mean = released["mesh"]
+    portraits = aligned(
+        in_parallel(lambda each: portrait_of(each.pixels, each.skin, mean, each.skin.glasses), everyone), design
     )
-    ages = np.array([each.age for each in everyone])
-    print(f"{len(ages)} photos; {(ages >= OLD).sum()} old and {(ages <= YOUNG).sum()} young")
+    terms = design.fitted_where_shown([each.relative for each in portraits], [each.shown for each in portraits])
+    shown_when_old = np.mean(
+        [portrait.shown for portrait, each in zip(portraits, everyone, strict=True) if each.traits.age >= OLD], axis=0
+    )
+    shading, fading = shading_and_fading(design.slope(terms, "age"), design.expected(terms, age=30), mean)
+    typical = [design.expected(terms, age=MIDDLE_AGE, smile=0, lip_gap=0)]
+    typical += [design.slope(terms, trait) for trait in ("smile", "lip_gap")]
+
+    without_glasses = [each for each in everyone if not each.skin.glasses.any()]
+    faces = in_parallel(lambda each: normalised(each.pixels, each.skin, mean), without_glasses)
+    ages = np.array([each.traits.age for each in without_glasses])
+    maps = {
+        "shading": multiplied(shading, smoothstep(shown_when_old, 0.2, 0.6)),
+        "fading": fading,
+        "typical": np.dstack([brightness(each.astype(np.float32)) for each in typical]),
+        "old_lines": lines_of(list(itertools.compress(faces, ages >= OLD)), mean),
+        "young_lines": lines_of(list(itertools.compress(faces, ages <= YOUNG)), mean),
+        "features": np.mean([features_of(face) for face in faces], axis=0),
+    }
+    halved: dict[str, Any] = {name: planes.astype(np.float16) for name, planes in maps.items()}
+    np.savez_compressed(AGE_MODEL, version=1, mesh=mean, drift=drift_of(everyone, design, mean), **halved)
+    print(f"{len(everyone)} photos. Without glasses, {(ages >= OLD).sum()} are old and {(ages <= YOUNG).sum()} young")
 
 
 if __name__ == "__main__":

@@ -14,16 +14,19 @@ import numpy as np
 
 from mien.aging import pigment
 from mien.aging.capture import Capture
+from mien.aging.expression import lines_at_rest
+from mien.aging.freedom import free_to_change
 from mien.aging.generation import generate, groove_along
 from mien.aging.hair import Hair
 from mien.aging.hair_mask import HairMask
 from mien.aging.model import age_model
 from mien.aging.neck import Neck
-from mien.aging.normalised import CONTROLS, SHAPE, UNIT, Normalised, normalised, part
+from mien.aging.normalised import CONTROLS, SHAPE, UNIT, Normalised, normalised
 from mien.aging.reconstruction import Donor, from_large_patches, from_small_patches, tone_of
-from mien.aging.sagging import covering, is_mouth_open, movements
+from mien.aging.sagging import movements
 from mien.aging.settings import AgeSettings
-from mien.face import anatomy
+from mien.aging.typical import portrait_of
+from mien.aging.volume import CREASE_COLOUR, Volume, fading, volume_of
 from mien.face.skin import FaceSkin
 from mien.imaging.arrays import Floats, Picture
 from mien.imaging.box import Box
@@ -42,10 +45,6 @@ from mien.imaging.planes import (
 from mien.imaging.shapes import Stroke, rasterised
 from mien.imaging.warps import Spline
 
-# Red light goes deeper into skin and leaks out of a crease, so a crease is redder than a shadow.
-_CREASE_COLOUR = np.array([0.85, 1.04, 1.12], np.float32)
-# The shares of the model's shading that are used. Its colour is largely that of its training photos and their studios.
-_SHADING, _SHADING_COLOUR = 1.8, 0.25
 # In years: the age at which each layer starts to show, and the age at which all are at full strength. A layer takes at
 # least the shortest span to come in, so that young donors do not make it jump.
 _ONSETS = {"own": 22, "wrinkles": 27, "lines": 36, "spots": 40, "brows": 42, "shape": 20, "neck": 30}
@@ -56,13 +55,18 @@ _AGES = (10, 30, 40, 50, 60, 70, 85)
 _PACED_AGES = (10, 30, 46, 56.5, 65, 71.5, 85)
 # The share of an expression's wrinkles that stays on the resting face at full strength.
 _OWN_DEPTH = 0.9
-# How much of the donors' texture is laid on the person's own lines, and how far the donors' wrinkles give way there.
-# Without the second, two creases would run side by side.
-_DONOR_TEXTURE, _DONOR_SUPPRESSION = 0.6, 0.7
+# How much the lines that the photo has already deepen, as a share of that.
+_DEEPENING = 0.8
+# How much of the donors' texture is laid on the person's own lines, and how far the donors' wrinkles and the model's
+# folds give way there. If they did not, two creases would run side by side.
+_DONOR_TEXTURE, _DONOR_SUPPRESSION, _FOLD_SUPPRESSION = 0.6, 0.7, 0.4
 # Caps, as a multiple of full strength and in years, beyond which brows would glow and lips would vanish.
 _MOST_GREYING, _MOST_THINNING_YEARS = 1.2, 75
 # A drawn crease's depth in log brightness, and the limits of its width in the normalised face's pixels.
 _DRAWN_DEPTH, _DRAWN_WIDTHS = 0.3, (1.5, 5)
+# In log levels, the red at which skin nears clipping; and how each channel then answers. Red has been pressed against
+# white and has far to come down, so an even darkening would turn such skin grey.
+_SHOULDER, _SHOULDER_RESPONSE = (-0.14, 0.02), np.array([-0.5, 0.1, 0.35], np.float32)
 # In pupil distances: the margin round the mesh that takes in the forehead and all that moves.
 _MARGIN = 0.55
 # Pixels to the pupil distance, at most, of the planes that span the picture. It is ample for what is made at ``UNIT``.
@@ -76,24 +80,26 @@ class OldSkin:
     """The relief that age will add, as ``SHAPE`` planes of log brightness on the normalised face."""
 
     own: Floats
-    """The person's own expression wrinkles."""
+    """The person's own wrinkles, from their expressions and at rest."""
     wrinkles: Floats
     lines: Floats
     """The donors' wrinkles, and their fine lines."""
+    folds: Floats
+    """The model's folds, for one year."""
     shown_at: float = _FULL_AGE
     """The age of the faces that ``wrinkles`` and ``lines`` came from."""
 
 
 class _Colouring(NamedTuple):
-    """What age does to a face besides its lines, in log RGB on the normalised face."""
+    """What age does to a face besides its relief, at full strength, in log RGB on the normalised face."""
 
-    shading: Floats
-    """For one year. The next three are at full strength."""
     spots: Floats
     brows: Floats
     complexion: Floats
     headroom: Floats
     """The most that each place may lighten."""
+    response: Floats
+    """How strongly each channel answers to a change."""
 
 
 class Ageing:
@@ -115,31 +121,40 @@ class Ageing:
             self.box = Box.around(mesh).padded(_MARGIN * self._unit).overlap(Box.of_shape(pixels.shape))
             self._grid = scaled_shape(self.box.shape, min(_MOST_UNIT / self._unit, 1))
             self._map = self._to_mean.over(self.box, cells=80, shape=self._grid)
-            self._free = self._free_to_change(face_skin)
+            self._portrait = portrait_of(pixels, self.face_skin, model.mesh, face_skin.frames)
+            self._free = face_skin.frame.restored(free_to_change(face_skin), self.box, self._grid)
             self._moves = movements(face_skin, model, self.box)
             self.capture = Capture.of(self.face, model.mesh)
             self._on_skin = smoothstep(distance_transform(dilated(self.face.skin, 0.025 * UNIT)), 0, 0.07 * UNIT)
 
     def prepare(self) -> None:
         """Do now what the first rendering would, on any thread."""
-        _ = self.neck, self._colouring
+        _ = self.neck, self._colouring, self._volume, self._lines_at_rest
 
     @cached_property
     def _generated(self) -> tuple[Floats, Floats]:
         return generate(age_model(), np.random.default_rng([*self._seed, 1]))
 
     @cached_property
+    def _lines_at_rest(self) -> Floats:
+        return _DEEPENING * lines_at_rest(self.face)
+
+    @cached_property
+    def _volume(self) -> Volume:
+        return volume_of(self._portrait, self.face_skin.face.mesh, age_model(), self.capture)
+
+    @cached_property
     def _colouring(self) -> _Colouring:
         mesh, rng = age_model().mesh, np.random.default_rng(self._seed)
-        lids = np.maximum.reduce([part(mesh, each, 0.02) for each in (*anatomy.EYES, *anatomy.BROWS, anatomy.NOSE)])
-        brows = pigment.grey_brows(self.face, mesh, rng)
-        room = 0.03 - 0.5 * np.minimum(blurred(self.face.log_rgb[..., 0], 0.02 * UNIT), 0)
+        brows = cv2.scaleAdd(fading(self.face, age_model()), _FULL_AGE - 30, pigment.grey_brows(self.face, mesh, rng))
+        red = blurred(self.face.log_rgb[..., 0], 0.02 * UNIT)
+        room = 0.03 - 0.5 * np.minimum(red, 0)
         return _Colouring(
-            shading=_yearly_shading(np.maximum(self._on_skin, lids), self.capture),
             spots=pigment.spots(mesh, rng) * self._on_skin,
             brows=brows,
             complexion=pigment.complexion(self.face, mesh, self._on_skin, rng),
-            headroom=cv2.merge([np.maximum(room, 0.6 * brightness(brows))] * 3),
+            response=1 + smoothstep(red, *_SHOULDER)[..., None] * _SHOULDER_RESPONSE,
+            headroom=cv2.merge([np.maximum(room, 0.9 * brightness(brows))] * 3),
         )
 
     @cached_property
@@ -177,6 +192,7 @@ class Ageing:
 
     def rebuilt(self, own: Floats, donors: Sequence[Donor]) -> OldSkin:
         """Build the old skin from ``donors`` and ``own``, a ``SHAPE`` plane of the person's wrinkles."""
+        own = own + self._lines_at_rest
         light = brightness(self.face.log_rgb)
         detail = (light - weighted_mean(light, self.face.skin, 0.05 * UNIT)) * self.face.skin + own
         wrinkles, lines = from_large_patches(detail, tone_of(self.face.log_rgb, self.face.skin), donors)
@@ -186,7 +202,7 @@ class Ageing:
         near_own = smoothstep(blurred(np.abs(own), 0.02 * UNIT), 0.005, 0.04)
         elsewhere = self._on_skin * (1 - _DONOR_SUPPRESSION * near_own)
         wrinkles, lines = self.capture.matched(wrinkles) * elsewhere, self.capture.matched(lines) * self._on_skin
-        return OldSkin(own * self._on_skin, wrinkles, lines)
+        return OldSkin(own * self._on_skin, wrinkles, lines, self._volume.folds * (1 - _FOLD_SUPPRESSION * near_own))
 
     def in_picture(self, plane: Floats) -> Floats:
         """Warp a plane of the normalised face onto a grid that spans ``box`` of the picture."""
@@ -195,19 +211,20 @@ class Ageing:
     def shading_at(self, years: float, skin: OldSkin, settings: AgeSettings) -> Floats:
         """The change in log RGB, on that grid, that takes the face to an age above its present one."""
         progression, colouring = partial(_progression, settings.present, years), self._colouring
+        elapsed = _elapsed(settings.present, years)
         relief = (
             skin.own * (_OWN_DEPTH * progression("own"))
             + skin.wrinkles * progression("wrinkles", skin.shown_at)
             + skin.lines * progression("lines", skin.shown_at)
+            + skin.folds * elapsed
         )
         planes = cv2.merge([relief * settings.wrinkles, colouring.spots * (-settings.spots * progression("spots"))])
-        change = cv2.transform(planes, np.column_stack([_CREASE_COLOUR, pigment.MELANIN]))
-        elapsed = _elapsed(settings.present, years)
-        change = cv2.scaleAdd(colouring.shading, elapsed * (settings.wrinkles + settings.sagging) / 2, change)
+        change = cv2.transform(planes, np.column_stack([CREASE_COLOUR, pigment.MELANIN]))
+        change = cv2.scaleAdd(self._volume.hollows, elapsed * settings.sagging, change)
         change = cv2.scaleAdd(colouring.complexion, settings.spots * progression("lines"), change)
         change = cv2.scaleAdd(colouring.brows, min(settings.brows * progression("brows"), _MOST_GREYING), change)
         # Skin that is nearly white has no room for a highlight, and would clip to a grey blotch.
-        change = cv2.min(change, colouring.headroom)
+        change = cv2.min(cv2.multiply(change, colouring.response), colouring.headroom)
         return multiplied(self.in_picture(change), self._free)
 
     def neck_at(self, years: float, settings: AgeSettings, box: Box) -> Floats:
@@ -219,7 +236,7 @@ class Ageing:
         light = self.neck.frame.restored(
             self._without_aliasing(relief), box, scaled_shape(box.shape, min(_MOST_UNIT / self._unit, 1))
         )
-        return np.asarray(cv2.merge([light * share for share in _CREASE_COLOUR]))
+        return np.asarray(cv2.merge([light * share for share in CREASE_COLOUR]))
 
     def moves_at(self, years: float, settings: AgeSettings) -> Floats:
         """How far each pixel of ``box`` has moved by an age, in x and y. Before the present, the face is lifted."""
@@ -234,22 +251,6 @@ class Ageing:
         zoom = self._unit / UNIT
         return blurred(plane, 0.45 / zoom) if zoom < 0.7 else plane
 
-    def _free_to_change(self, face_skin: FaceSkin) -> Floats:
-        """A weight over ``box``: exactly zero on the eyes, teeth, glasses and covers, and beyond the head."""
-        frame = face_skin.frame
-        head = frame.hull(anatomy.OUTLINE) | dilated(face_skin.bare, 0.025 * frame.unit)
-        fixed = [frame.hull(opening, 0.008) for opening in anatomy.EYE_OPENINGS] + [
-            face_skin.frames,
-            covering(face_skin),
-        ]
-        if is_mouth_open(face_skin):
-            fixed.append(frame.hull(anatomy.INNER_LIPS, 0.008))
-        clear = smoothstep(distance_transform(~np.logical_or.reduce(fixed)), 1, 0.035 * frame.unit)
-        free = smoothstep(distance_transform(head), 1, 0.05 * frame.unit) * clear
-        return frame.restored(
-            free * smoothstep(face_skin.segments.odds("hair", frame), 1.5, -0.5), self.box, self._grid
-        )
-
 
 def _progression(present: float, years: float, layer: str, full_at: float = _FULL_AGE) -> float:
     """The share of a layer's full strength that is gained between two ages."""
@@ -261,17 +262,3 @@ def _progression(present: float, years: float, layer: str, full_at: float = _FUL
 def _elapsed(present: float, years: float) -> float:
     """The years between two ages in which the face's shape changes."""
     return _progression(present, years, "shape") * (_FULL_AGE - _ONSETS["shape"])
-
-
-def _yearly_shading(where: Floats, capture: Capture) -> Floats:
-    """The model's change of log RGB in a year, (*SHAPE, 3), faded out towards the edge of the soft mask ``where``."""
-    model = age_model()
-    shading = blurred(resized(model.shading, SHAPE), 1.5)
-    light = brightness(shading)
-    colour = blurred(shading - light[..., None], 0.03 * UNIT)
-    # The model's paler brows would show as a band of pale skin on a brow of another shape.
-    brows = np.maximum(*(part(model.mesh, brow, 0.035) for brow in anatomy.BROW_TOPS))
-    light -= np.maximum(light, 0) * np.minimum(2.5 * brows, 1)
-    light = capture.matched(light)
-    fade = smoothstep(blurred(where, 0.04 * UNIT), 0.45, 1)
-    return multiplied(_SHADING * light[..., None] * _CREASE_COLOUR + _SHADING_COLOUR * colour, fade)

@@ -62,3 +62,11 @@ def transferred(neutral: Normalised, expressions: list[Normalised]) -> Floats:
         relief = relief * smoothstep(distance_transform(both), 0, 0.04 * UNIT)
         total = np.where(blurred(np.abs(relief), 4) > blurred(np.abs(total), 4), relief, total)
     return total
+
+
+def lines_at_rest(face: Normalised) -> Floats:
+    """The ``SHAPE`` plane of log brightness of the wrinkles that a face has already."""
+    light = brightness(face.log_rgb)
+    relief = blurred(light, 0.005 * UNIT) - weighted_mean(light, face.skin, 0.03 * UNIT)
+    near = smoothstep(distance_transform(~find_wrinkles(face)), _FLANK * UNIT, 0.3 * _FLANK * UNIT)
+    return np.asarray(_DEEPEST * np.tanh(np.minimum(relief, 0.5 * relief) / _DEEPEST) * near * face.skin)

@@ -45,20 +45,14 @@ _FOLDS = (
     _Fold(anatomy.JOWL_FOLD, width=0.055, depth=0.08),
     _Fold(anatomy.FROWN_LINE, width=0.013, depth=0.17),
 )
-# Each is the outline of a part on the subject's right, its softness in pupil distances, and its rise in log levels.
-_VOLUMES = (
-    (anatomy.EYE_BAG, 0.022, 0.15),
-    (anatomy.CHEEK_HOLLOW, 0.07, -0.16),
-    (anatomy.CHEEK_PAD, 0.04, 0.13),
-    (anatomy.JOWL, 0.04, 0.12),
-    (anatomy.TEMPLE_HOLLOW, 0.06, -0.12),
-)
 
+# The share of those depths that an old face gets. The model has the folds' breadth, and lacks only their sharp clefts.
+_CLEFTS = 0.6
 _MAIN_FURROWS, _MAIN_FURROW_DEPTH = Spacing(apart=0.125, width=0.012), 0.2
 _MINOR_FURROWS, _MINOR_FURROW_DEPTH = Spacing(apart=0.052, width=0.006), 0.08
 _CHEEK_CREASES, _CHEEK_CREASE_DEPTH = Spacing(apart=0.105, width=0.017), 0.06
-_WRINKLES, _WRINKLE_DEPTH, _CROWS_FEET_DEPTH = Spacing(apart=0.05, width=0.009), 0.035, 0.14
-_FINE_LINES, _FINE_LINE_DEPTH = Spacing(apart=0.026, width=0.005), 0.058
+_WRINKLES, _WRINKLE_DEPTH, _CROWS_FEET_DEPTH = Spacing(apart=0.05, width=0.009), 0.045, 0.14
+_FINE_LINES, _FINE_LINE_DEPTH = Spacing(apart=0.026, width=0.005), 0.07
 _CROSS_LINES, _CROSS_LINE_DEPTH = Spacing(apart=0.036, width=0.005), 0.036
 _GRAIN_DEPTH, _PORE_DEPTH = 0.007, 0.02
 # The share of young faces' lines that is taken off the old faces', since the photo has those already.
@@ -120,7 +114,7 @@ def generate(model: AgeModel, rng: np.random.Generator) -> tuple[Floats, Floats]
     wrinkle_depth = (_CROWS_FEET_DEPTH * eyes + _WRINKLE_DEPTH * wrinkled) * off_nose
     wrinkles = furrows + creases(axis, _CHEEK_CREASES, cheek_depth, rng, length=3.5)
     wrinkles += creases(axis, _WRINKLES, wrinkle_depth, rng, length=3.0)
-    wrinkles += _folds(model, rng) + _volumes(model, rng)
+    wrinkles += _CLEFTS * _folds(model, rng)
     lines = creases(axis, _FINE_LINES, _FINE_LINE_DEPTH * fine * off_nose, rng, length=2.2)
     # Old skin is also cross-hatched, more weakly, and its pores are coarser.
     lines += creases(-axis, _CROSS_LINES, _CROSS_LINE_DEPTH * fine * off_nose, rng, length=1.0)
@@ -149,18 +143,6 @@ def _folds(model: AgeModel, rng: np.random.Generator, courses: Sequence[_Fold] =
             groove = groove_along(path - (box.left, box.top), box.shape, width * UNIT, 0.17 * UNIT)
             folds[box.slices] += depth * rng.uniform(0.8, 1.1) * uneven[box.slices] * groove
     return folds
-
-
-def _volumes(model: AgeModel, rng: np.random.Generator) -> Floats:
-    """The bags, jowls and hollows, shaded from above. They are what shows at the size of a thumbnail."""
-    height = np.zeros(SHAPE, np.float32)
-    for points, softness, rise in _VOLUMES:
-        for side in (-1, 1):
-            outline = model.mesh[list(points)] + rng.normal(0, 0.006 * UNIT, (len(points), 2))
-            outline[:, 0] = ORIGIN[0] + side * (outline[:, 0] - ORIGIN[0])
-            height += rise * rng.uniform(0.8, 1.15) * part(outline, tuple(range(len(points))), softness)
-    light = 0.55 * (height - blurred(height, 0.12 * UNIT)) + 0.055 * UNIT * cv2.Sobel(height, -1, 0, 1, scale=1 / 8)
-    return np.asarray(np.minimum(light, _HIGHLIGHT_SHARE * light))
 
 
 def _furrows(model: AgeModel, forehead: Floats, rng: np.random.Generator) -> Floats:

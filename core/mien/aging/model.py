@@ -18,7 +18,11 @@ class AgeModel:
     drift: Points
     """How far each of its points moves in a year."""
     shading: Floats
-    """How log RGB changes in a year."""
+    """How log RGB changes in a year, besides the fading of brows and lashes."""
+    fading: Floats
+    """The share of their darkness that those lose in a year."""
+    typical: Floats
+    """Log brightness in middle age: at rest, and what a full smile and a gap between the lips add to that."""
     old_lines: Floats
     young_lines: Floats
     """For fine lines, wrinkles and folds in turn: their depth, and the cosine and sine of twice their direction."""

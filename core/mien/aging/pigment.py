@@ -38,10 +38,12 @@ _MOTTLE_DEPTH = 0.007
 _HAIR_DARKNESS = (0.08, 0.45)
 # The share of its darkness that every hair loses, what the palest lose besides, and the share of colour lost. If all
 # hairs paled alike, the brow would fade away instead of greying.
-_GREYING, _EXTRA_GREYING, _DESATURATION = 0.3, 0.38, 0.5
+_GREYING, _EXTRA_GREYING, _DESATURATION = 0.02, 0.3, 0.2
 # The share of the skin's gloss that goes, the depth in log levels of its flushed patches and of the shade in the eye
 # sockets, and the share of their own hue that lips lose. Gloss is the lamp's colour, so it is most of the blue.
-_DULLING, _FLUSH_DEPTH, _SOCKET_DEPTH, _LIP_FADING = 0.22, 0.06, 0.08, 0.45
+_DULLING, _FLUSH_DEPTH, _SOCKET_DEPTH, _LIP_FADING = 0.14, 0.06, 0.08, 0.45
+# In log levels: how far the whites of the eyes dull and yellow.
+_SCLERA_DEPTH = 0.12
 _GLOSS, _BLOOD = (0.7, 1.0, 1.25), (0.1, 1.0, 0.8)
 
 
@@ -68,12 +70,17 @@ def grey_brows(face: Normalised, mesh: Points, rng: np.random.Generator) -> Floa
 
 
 def complexion(face: Normalised, mesh: Points, on_skin: Floats, rng: np.random.Generator) -> Floats:
-    """The (*SHAPE, 3) change in log RGB by which skin loses its gloss and its even colour, and lips their red."""
+    """The change in log RGB by which skin loses its gloss and even colour, lips their red, and eyes their white."""
     light = brightness(face.log_rgb)
     gloss = np.maximum(weighted_mean(light, face.skin, 0.015 * UNIT) - weighted_mean(light, face.skin, 0.2 * UNIT), 0)
     flush = part(mesh, anatomy.MID_FACE, 0.12) * smoothstep(noise(rng, 0.06) + 0.5 * noise(rng, 0.015), -1, 2.5)
     sockets = np.maximum(*(part(mesh, socket, 0.06) for socket in anatomy.EYE_SOCKETS))
-    planes = cv2.merge([_DULLING * gloss * on_skin, _FLUSH_DEPTH * flush * on_skin, _SOCKET_DEPTH * sockets])
+    eyes = np.maximum(*(part(mesh, eye, 0.006) for eye in anatomy.EYE_OPENINGS))
+    # Skin has little blue, so this finds the whites on dark and light faces alike.
+    blue = blurred(face.log_rgb[..., 2], 1)
+    whites = eyes * smoothstep(blue - np.quantile(blue[eyes > 0.5], 0.9), -0.9, -0.3)
+    melanin = _SOCKET_DEPTH * sockets * (1 - eyes) + _SCLERA_DEPTH * whites
+    planes = cv2.merge([_DULLING * gloss * on_skin, _FLUSH_DEPTH * flush * on_skin, melanin])
     change = cv2.transform(planes, -np.column_stack([_GLOSS, _BLOOD, MELANIN]))
     # Lips fade towards the hue of the skin round them.
     lips, around = part(mesh, anatomy.LIPS, 0.015), face.skin & (part(mesh, anatomy.LOWER_FACE) > 0)

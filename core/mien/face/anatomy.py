@@ -71,14 +71,12 @@ UNDER_EYES = ((230, 119), (450, 348))
 BROW_TOPS = ((70, 63, 105, 66, 107, 55), (300, 293, 334, 296, 336, 285))
 BROW_HAIR = ((70, 63, 105, 66, 107, 55, 65, 52, 53, 46), (300, 293, 334, 296, 336, 285, 295, 282, 283, 276))
 TEMPLES_AND_CHEEKBONES = ((103, 21, 162, 234, 123, 50, 117, 70, 104), (332, 251, 389, 454, 352, 280, 346, 300, 333))
-# The outer upper lids with the tails of the brows, and the lower cheeks. Each lists both sides together.
+# The outer upper lids with the tails of the brows, both sides together.
 EYE_HOODS = (224, 225, 223, 113, 46, 53, 70, 63, 444, 445, 443, 342, 276, 283, 300, 293)
-JOWLS = (214, 207, 205, 187, 202, 434, 427, 425, 411, 422)
 EYE_SOCKETS = ((244, 189, 222, 224, 226, 229, 230, 232), (464, 413, 442, 444, 446, 449, 450, 452))
 # The edges of the upper lids, and the part of the jaw's outline that jowls hang over.
 UPPER_LIDS = (246, 161, 160, 159, 158, 466, 388, 387, 386, 385)
 JOWL_OUTLINE = (172, 136, 150, 397, 365, 379)
-LOWER_OUTLINE = (58, 172, 136, 150, 149, 176, 148, 152, 377, 400, 378, 379, 365, 397, 288)
 # The middle of each eyelid, and scattered points on the nose, forehead, chin and cheeks, which no outline reaches.
 LID_CENTRES = (159, 145, 386, 374)
 INTERIOR_POINTS = (4, 6, 9, 151, 69, 299, 199, 50, 280, 187, 411)
@@ -89,12 +87,6 @@ TEAR_TROUGH = (244, 128, 121, 120, 119, 118, 111)
 MID_CHEEK_GROOVE = (188, 47, 100, 101, 50, 187)
 JOWL_FOLD = (187, 192, 214, 210, 169)
 FROWN_LINE = (122, 193, 55, 107)
-# The outlines of what swells or sinks with age, on the right side only.
-EYE_BAG = (112, 22, 23, 24, 110, 228, 229, 119, 120, 231, 232)
-CHEEK_PAD = (142, 36, 205, 207, 216, 206, 203)
-CHEEK_HOLLOW = (123, 147, 213, 192, 187)
-JOWL = (212, 214, 135, 169, 210, 202)
-TEMPLE_HOLLOW = (21, 71, 156, 143, 34, 162)
 # The 68 points of the iBUG scheme, which the Active Shape Model finds. The first ``IBUG_JAW_POINTS`` are the jaw.
 IBUG_JAW_POINTS = 17
 IBUG = (

@@ -1,0 +1,63 @@
+"""Where ageing may shade a head and move it, and what it must leave alone."""
+
+import numpy as np
+
+from mien.face import anatomy
+from mien.face.neck import below_jaw
+from mien.face.skin import FaceSkin
+from mien.imaging.arrays import Floats, Mask
+from mien.imaging.planes import blurred, dilated, distance_transform, smoothstep
+
+# In pupil distances: how far outside the face the movement dies away, and how far from what must not move.
+_REACH, _RIGID_FADE = 0.45, 0.14
+# In pupil distances: the gap at which lips show teeth, and the radius of an iris with its rim.
+_OPEN_MOUTH, _IRIS = 0.025, 0.11
+
+
+def free_to_change(head: FaceSkin) -> Floats:
+    """A weight in the head's frame: exactly zero on the irises, teeth, glasses and covers, and beyond the skin."""
+    frame, unit = head.frame, head.frame.unit
+    skin = frame.hull(anatomy.OUTLINE) | dilated(head.bare, 0.025 * unit)
+    skin |= (head.segments.odds("skin", frame) > 0) & below_jaw(frame)
+    skin[-1] = False
+    fixed = head.frames | _covering(head)
+    if is_mouth_open(head):
+        fixed |= frame.hull(anatomy.INNER_LIPS, 0.008)
+    irises = _irises(head) & np.logical_or(*(frame.hull(opening) for opening in anatomy.EYE_OPENINGS))
+    weight = smoothstep(distance_transform(skin), 1, 0.05 * unit)
+    weight *= smoothstep(distance_transform(~fixed), 1, 0.035 * unit)
+    weight *= smoothstep(distance_transform(~irises), 1, 0.02 * unit)
+    return np.asarray(weight * smoothstep(head.segments.odds("hair", frame), 1.5, -0.5))
+
+
+def free_to_move(head: FaceSkin) -> Floats:
+    """A weight in the head's frame: 1 on the face, and 0 far from it and on what is rigid."""
+    frame, unit = head.frame, head.frame.unit
+    outline = frame.hull(anatomy.OUTLINE)
+    # A rimless lens cannot be seen, but would bend if the skin moved behind it.
+    rigid = head.glasses | head.frames | _covering(head)
+    teeth_and_irises = _irises(head)
+    teeth_and_irises[: round(frame.points[anatomy.PUPILS, 1].mean() - 0.04 * unit)] = False  # The lids come down.
+    if is_mouth_open(head):
+        teeth_and_irises |= frame.hull(anatomy.INNER_LIPS)
+    weight = smoothstep(distance_transform(~outline), _REACH * unit, 0.03 * unit)
+    weight *= smoothstep(distance_transform(np.pad(np.ones(frame.shape, bool), 1))[1:-1, 1:-1], 1, 0.2 * unit)
+    weight *= smoothstep(distance_transform(~rigid), 2, _RIGID_FADE * unit)
+    return np.asarray(weight * smoothstep(distance_transform(~teeth_and_irises), 1, 0.04 * unit))
+
+
+def _covering(head: FaceSkin) -> Mask:
+    """What lies in front of the face and is not its own, such as a mask or a hand, in the head's frame."""
+    frame = head.frame
+    own = np.maximum.reduce([head.segments.odds(name, frame) for name in ("skin", "hair", "beard", "glasses")])
+    covered = (own < -0.5) & frame.hull(anatomy.OUTLINE, 0.1) & (head.segments.odds("cover", frame) > -2)
+    return np.asarray(blurred(covered.astype(np.float32), 0.03 * frame.unit) > 0.4)
+
+
+def is_mouth_open(head: FaceSkin) -> bool:
+    upper, lower = head.face.mesh[[anatomy.UPPER_LIP_INNER, anatomy.LOWER_LIP_INNER], :2]
+    return bool(np.linalg.norm(upper - lower) > _OPEN_MOUTH * head.face.pupil_distance)
+
+
+def _irises(head: FaceSkin) -> Mask:
+    return np.asarray(np.logical_or(*(head.frame.path((pupil, pupil), _IRIS) for pupil in anatomy.PUPILS)))
