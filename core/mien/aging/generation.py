@@ -47,7 +47,7 @@ _FOLDS = (
 )
 
 # The share of those depths that an old face gets. The model has the folds' breadth, and lacks only their sharp clefts.
-_CLEFTS = 0.6
+_CLEFTS = 0.8
 _MAIN_FURROWS, _MAIN_FURROW_DEPTH = Spacing(apart=0.125, width=0.012), 0.2
 _MINOR_FURROWS, _MINOR_FURROW_DEPTH = Spacing(apart=0.052, width=0.006), 0.08
 _CHEEK_CREASES, _CHEEK_CREASE_DEPTH = Spacing(apart=0.105, width=0.017), 0.06

@@ -18,8 +18,8 @@ _RINGS, _RING_DEPTH = Spacing(apart=0.2, width=0.016), 0.17
 _FOLDS, _FOLD_DEPTH = Spacing(apart=0.085, width=0.013), 0.065
 _CREPE, _CREPE_DEPTH = Spacing(apart=0.034, width=0.006), 0.05
 # The two cords of the platysma: how far each stands from the middle, its half width, and its height.
-_CORD_OFFSET, _CORD_WIDTH, _CORD_HEIGHT = 0.2, 0.07, 0.12
-_DOUBLE_CHIN = 0.16
+_CORD_OFFSET, _CORD_WIDTH, _CORD_HEIGHT = 0.2, 0.08, 0.08
+_DOUBLE_CHIN = 0.1
 
 
 class Neck:

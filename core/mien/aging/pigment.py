@@ -38,7 +38,7 @@ _MOTTLE_DEPTH = 0.007
 _HAIR_DARKNESS = (0.08, 0.45)
 # The share of its darkness that every hair loses, what the palest lose besides, and the share of colour lost. If all
 # hairs paled alike, the brow would fade away instead of greying.
-_GREYING, _EXTRA_GREYING, _DESATURATION = 0.02, 0.3, 0.2
+_GREYING, _EXTRA_GREYING, _DESATURATION = 0.1, 0.3, 0.2
 # The share of the skin's gloss that goes, the depth in log levels of its flushed patches and of the shade in the eye
 # sockets, and the share of their own hue that lips lose. Gloss is the lamp's colour, so it is most of the blue.
 _DULLING, _FLUSH_DEPTH, _SOCKET_DEPTH, _LIP_FADING = 0.14, 0.06, 0.08, 0.45

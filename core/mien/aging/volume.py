@@ -20,7 +20,7 @@ CREASE_COLOUR = np.array([0.85, 1.04, 1.12], np.float32)
 _FOLD_SIZE = 0.04
 # A mean over many faces is flatter than any one of them, and most of all in its folds. Each pair is the gain on shadows
 # and on highlights, which look like metal if they are as strong.
-_HOLLOW_GAINS, _FOLD_GAINS = (1.7, 1.35), (2.3, 1.1)
+_HOLLOW_GAINS, _FOLD_GAINS = (1.9, 1.45), (2.6, 1.3)
 # The share of the model's colour that is used. It is largely that of the training photos and their studios.
 _COLOUR = 0.3
 
