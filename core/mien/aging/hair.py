@@ -5,7 +5,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from mien.aging.hair_light import highlights_of, shading_of, white_hair
+from mien.aging.hair_light import highlights_of, shading_of, shortness, white_hair
 from mien.aging.hair_mask import HairMask
 from mien.aging.hair_on_skin import closed
 from mien.aging.hair_pigment import greyness, without_rim
@@ -31,6 +31,8 @@ _MOST_DARKENING = 0.34
 _SPARSE_TINT = (-0.62, -0.76, -0.88)
 # In log brightness: the depth of the whiskers drawn in a beard.
 _BEARD_RELIEF = 0.15
+# The share of the scalp that shows in the gaps of short hair.
+_SCALP_SHOWING = 0.6
 # The weights, in a hair's turn to go white, of chance and of the distance from the temples; and how long it takes.
 _CHANCE, _TEMPLES, _TURNING = 0.17, 0.3, 0.38
 # Each pixel's turn is an index into these, so that a new age costs one table look-up.
@@ -66,7 +68,7 @@ class Hair:
         temples = np.hypot(np.abs(self._across) - 1.15, 0.8 * (self._down + 0.25))
         chin = np.hypot(self._across, self._down - 1.7)
         lateness = np.minimum(temples + mask.beard * (chin - temples), 1.6) - 0.9
-        chance = 0.7 * self._strands + 0.5 * locks + 0.5 * own
+        chance = 0.75 * self._strands + 0.2 * locks + 0.5 * own
         turns = 0.5 - _CHANCE * chance + _TEMPLES * lateness
         self._turns = cv2.convertScaleAbs(np.maximum(turns - _TURNS[0], 0), alpha=255 / float(np.ptp(_TURNS)))
 
@@ -113,6 +115,8 @@ class Hair:
         white = white_hair(mask, self._shading, self._down, least)
         # A soft edge is broken into single hairs, or it would look sprayed on.
         ragged = mask.alpha + np.minimum(mask.alpha, 1 - mask.alpha) * np.tanh(0.5 * self._strands - 0.2)
+        on_scalp = shortness(mask) * (1 - mask.beard) * smoothstep(self._down, 0.6, 0.2)
+        ragged *= 1 - _SCALP_SHOWING * on_scalp * smoothstep(self._strands, 1.5, -1)
         return np.asarray(log_of(without_rim(self._recoloured(white, ragged), mask)) - self._log_rgb)
 
     @cached_property

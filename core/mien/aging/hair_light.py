@@ -7,10 +7,10 @@ from mien.aging.hair_mask import HairMask
 from mien.aging.hair_strands import Strands
 from mien.imaging.arrays import Floats
 from mien.imaging.colour import brightness, log_of
-from mien.imaging.planes import blurred, distance_transform, resized, scaled_shape, smoothstep, weighted_mean
+from mien.imaging.planes import blurred, distance_transform, resized, scaled_shape, shrunk, smoothstep, weighted_mean
 
 # White hair's level as a share of the picture's highlights.
-_WHITE_LEVEL = 0.77
+_WHITE_LEVEL = 0.68
 # In log brightness: the spread that white hair has in its broad light, in its locks and in its strands. It scatters
 # light, so it has less of each than dark hair.
 _BROAD, _LOCKS, _STRANDS = 0.19, 0.24, 0.15
@@ -19,11 +19,11 @@ _MOST_GAIN = 1.6
 # In log brightness: hair so dark that its detail is grain, and light enough to show its strands.
 _GRAINY = (-2.2, -1.1)
 # The share of that spread that is always drawn, and the share of what the photo lacks that is drawn besides.
-_ALWAYS_DRAWN, _MADE_UP = 0.3, 0.55
+_ALWAYS_DRAWN, _MADE_UP = 0.12, 0.5
 # In log brightness: the most that sheen adds to the broad light, and to a lock or strand.
 _SHEEN = (0.16, 0.55)
 # A gap between locks is darker than a lock's ridge is light, by about this share for each unit of log brightness.
-_GAPS = 0.55
+_GAPS = 0.35
 # In log brightness: how much darker hair is where the head shades it, beside the neck; and how far that reaches, in
 # pupil distances.
 _OCCLUSION, _OCCLUSION_REACH = 0.85, 0.3
@@ -37,6 +37,8 @@ _SHADOW = 0.5
 _ROOTS, _ROOT_SHADE = 0.16, 0.35
 # As shares of each channel: the tint of lit white hair, and what deep shade adds, where light has crossed many hairs.
 _LIT_TINT, _SHADE_TINT = (0.012, -0.003, -0.018), (0.1, -0.018, -0.13)
+# In pupil distances: half the thickness of a full head of hair, and of a crop.
+_HALF_THICKNESS = (0.3, 0.2)
 # Pixels to the pupil distance, for what varies slowly.
 _SLOW_UNIT = 40
 
@@ -84,6 +86,14 @@ def white_hair(mask: HairMask, shading: Floats, down: Floats, least: Floats) -> 
     depth = smoothstep(light / np.float32(highlights_of(mask)), 0.85, 0.05)
     tints = zip(_LIT_TINT, _SHADE_TINT, strict=True)
     return np.asarray(cv2.merge([light * (1 + lit + deep * depth) for lit, deep in tints]))
+
+
+def shortness(mask: HairMask) -> Floats:
+    """From 1 where hair is a thin shell, through which the scalp shows however white it turns, to 0 in a thick mass."""
+    zoom = min(_SLOW_UNIT / mask.unit, 1)
+    solid, unit = shrunk(mask.alpha, scaled_shape(mask.alpha.shape, zoom)) > 0.5, mask.unit * zoom
+    thickness = cv2.dilate(distance_transform(solid), np.ones((round(unit) | 1,) * 2, np.uint8)) / np.float32(unit)
+    return resized(smoothstep(blurred(thickness, 0.15 * unit), *_HALF_THICKNESS), mask.alpha.shape)
 
 
 def highlights_of(mask: HairMask) -> float:

@@ -32,8 +32,8 @@ class _Scale:
     in_curls: float
 
 
-_STRAND = _Scale(width=0.0045, length=0.04, in_curls=0.9)
-_LOCK = _Scale(width=0.014, length=0.125, in_curls=0.3)
+_STRAND = _Scale(width=0.0045, length=0.07, in_curls=0.9)
+_LOCK = _Scale(width=0.014, length=0.22, in_curls=0.3)
 _TRESS = _Scale(width=0.05, length=0.35, in_curls=0.15)
 
 

@@ -12,9 +12,9 @@ from mien.imaging.box import Box
 from mien.imaging.planes import multiplied, scaled_shape
 from mien.imaging.warps import Spline
 
-# Each is some mesh points, and how far they fall in forty years, in pupil distances. The mesh does not follow the fold
-# of a lid, so the regression cannot see this.
-_FALLS = ((anatomy.EYE_HOODS, 0.015), (anatomy.UPPER_LIDS, 0.014))
+# Each is some mesh points, and how far they fall in forty years beyond the regression, in pupil distances. The mesh is
+# too smooth to follow the fold of a lid or the bulge of a jowl, so the regression sees little of them.
+_FALLS = ((anatomy.EYE_HOODS, 0.015), (anatomy.UPPER_LIDS, 0.014), (anatomy.JOWL_OUTLINE, 0.018))
 _YEARS = 40
 # The share of its thickness that a lip loses in a year, which comes to about a sixth in forty.
 _LIP_THINNING = 0.004

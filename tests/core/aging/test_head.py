@@ -150,3 +150,20 @@ def test_an_expression_of_someone_else_is_told():
             31,
             expressions=[read_photo(shared("london/smiling/001_08.jpg")).pixels],
         )
+
+
+def test_skin_near_white_darkens_without_turning_grey():
+    bright = cv2.convertScaleAbs(YOUNG, alpha=1.22)
+    old = age(bright, 75, settings=AgeSettings(hair=0, sagging=0, lips=0)).apply(bright).astype(float)
+    creased = (bright[..., 0] > 250) & (bright[..., 2] < 220) & (bright[..., 1] - old[..., 1] > 15)
+    red, _, blue = (1 - old[creased] / bright[creased]).mean(axis=0)
+    assert creased.sum() > 500
+    assert red < 0.5 * blue
+
+
+def test_thinner_lips_do_not_stretch_the_chin_into_streaks():
+    ageing = AgeRecipe().ageing(Renderer(Photo(YOUNG)).underlay(), silent)
+    down = ageing.moves_at(85, AgeSettings(sagging=0))[..., 1]
+    (x, top), (_, bottom) = (ageing.face_skin.face.mesh[[17, anatomy.CHIN], :2] - ageing.box[:2]).astype(int)
+    assert down[top, x] < -0.02 * UNIT
+    assert np.diff(down[top:bottom, x]).max() < 0.25
