@@ -52,7 +52,7 @@ _FULL_AGE, _SHORTEST_SPAN = 70, 15
 # A first fold changes a face more than its deepening does, so at an even pace the forties would look like thirty. Each
 # age is drawn as the one below it.
 _AGES = (10, 30, 40, 50, 60, 70, 85)
-_PACED_AGES = (10, 30, 46, 56.5, 65, 72, 85)
+_PACED_AGES = (10, 30, 46, 56, 63.5, 70.5, 85)
 # The share of an expression's wrinkles that stays on the resting face at full strength.
 _OWN_DEPTH = 0.9
 # How much the lines that the photo has already deepen, as a share of that.
