@@ -52,14 +52,14 @@ _FULL_AGE, _SHORTEST_SPAN = 70, 15
 # A first fold changes a face more than its deepening does, so at an even pace the forties would look like thirty. Each
 # age is drawn as the one below it.
 _AGES = (10, 30, 40, 50, 60, 70, 85)
-_PACED_AGES = (10, 30, 46, 56, 63.5, 70.5, 85)
+_PACED_AGES = (10, 30, 46, 56, 62.5, 68.5, 82)
 # The share of an expression's wrinkles that stays on the resting face at full strength.
 _OWN_DEPTH = 0.9
 # How much the lines that the photo has already deepen, as a share of that.
 _DEEPENING = 0.8
 # How much of the donors' texture is laid on the person's own lines, and how far the donors' wrinkles and the model's
 # folds give way there. If they did not, two creases would run side by side.
-_DONOR_TEXTURE, _DONOR_SUPPRESSION, _FOLD_SUPPRESSION = 0.6, 0.7, 0.5
+_DONOR_TEXTURE, _DONOR_SUPPRESSION, _FOLD_SUPPRESSION = 0.6, 0.7, 0.6
 # Caps, as a multiple of full strength and in years, beyond which brows would glow and lips would vanish.
 _MOST_GREYING, _MOST_THINNING_YEARS = 1.2, 75
 # A drawn crease's depth in log brightness, and the limits of its width in the normalised face's pixels.
