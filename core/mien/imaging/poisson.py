@@ -1,14 +1,17 @@
 """Poisson's equation on a mask (Pérez, Gangnet and Blake, "Poisson image editing", 2003)."""
 
+import cv2
 import numpy as np
 
-from mien.imaging.arrays import Floats, Mask
+from mien.imaging.arrays import Floats, Integers, Mask
 from mien.imaging.compiled import kernel
+from mien.imaging.planes import multiplied
 
 # Between 1, which is plain Gauss-Seidel, and 2, at which the iteration no longer converges.
-_OVER_RELAXATION = 1.6
+_OVER_RELAXATION = np.float32(1.6)
 _MOST_SWEEPS = 400
 _COARSEST_SIDE = 8
+_CROSS = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]], np.float32)
 # In the values' units. A blend is solved more closely than the default, as its error shows as a tint across the gap.
 _BLEND_TOLERANCE = 2e-5
 
@@ -38,70 +41,56 @@ def _solve(values: Floats, gap: Mask, known: Mask, screening: float, tolerance: 
     """Solve in place, from coarse to fine, because relaxation alone is slow to remove smooth error."""
     if not gap.any():
         return
+    # Zeros add nothing to their neighbours' sums, so a free boundary needs no test in the loop.
+    padded = np.zeros((gap.shape[0] + 2, gap.shape[1] + 2, values.shape[2]), np.float32)
+    inner = padded[1:-1, 1:-1]
+    cv2.copyTo(values, known.view(np.uint8), inner)
     if max(gap.shape) <= _COARSEST_SIDE:
-        values[gap] = values[known].mean(axis=0) if known.any() else 0
+        inner[gap] = values[known].mean(axis=0) if known.any() else 0
     else:
-        shape = (gap.shape[0] + 1) // 2, (gap.shape[1] + 1) // 2
-        coarse = np.zeros((*shape, values.shape[2]), np.float32)
-        coarse_gap, coarse_known = np.zeros(shape, bool), np.zeros(shape, bool)
-        _coarsen(values, gap, known, coarse, coarse_gap, coarse_known)
-        _solve(coarse, coarse_gap, coarse_known, 4 * screening, tolerance)
-        _refine(coarse, gap, values)
-    _relax(values, gap, gap | known, screening, tolerance)
+        # A coarse pixel is known if any of its four pixels is.
+        share = _halved(known.astype(np.float32))
+        coarse = np.atleast_3d(multiplied(_halved(inner), 1 / np.maximum(share, 0.25)))
+        coarse_gap = (_halved(gap.astype(np.float32)) > 0) & (share == 0)
+        _solve(coarse, coarse_gap, share > 0, 4 * screening, tolerance)
+        start = cv2.resize(coarse, None, fx=2, fy=2, interpolation=cv2.INTER_NEAREST)
+        cv2.copyTo(start[: gap.shape[0], : gap.shape[1]], gap.view(np.uint8), inner)
+    places = np.concatenate([np.flatnonzero(half) for half in _chequered(_bordered(gap).view(bool))])
+    neighbours = cv2.filter2D(_bordered(gap | known), -1, _CROSS).ravel()[places]
+    shares = 1 / (neighbours + np.float32(screening + 1e-9))
+    _relax(padded.reshape(-1), places * padded.shape[2], shares, padded.shape[2], padded[0].size, tolerance)
+    cv2.copyTo(inner, gap.view(np.uint8), values)
+
+
+def _bordered(mask: Mask) -> Integers:
+    return cv2.copyMakeBorder(mask.view(np.uint8), 1, 1, 1, 1, cv2.BORDER_CONSTANT)
+
+
+def _halved(plane: Floats) -> Floats:
+    """The means of blocks of four pixels, counting those beyond the border as zero."""
+    even = cv2.copyMakeBorder(plane, 0, plane.shape[0] % 2, 0, plane.shape[1] % 2, cv2.BORDER_CONSTANT)
+    return cv2.resize(even, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+
+
+def _chequered(mask: Mask) -> tuple[Mask, Mask]:
+    """The mask's pixels on the red squares of a chequerboard, and those on the black."""
+    black = (np.arange(mask.shape[0]) % 2 > 0)[:, None] ^ (np.arange(mask.shape[1]) % 2 > 0)
+    return mask & ~black, mask & black
 
 
 @kernel
-def _coarsen(values: Floats, gap: Mask, known: Mask, coarse: Floats, coarse_gap: Mask, coarse_known: Mask) -> None:
-    """Fill in the problem at half the size. A coarse pixel is known if any of its four pixels is."""
-    height, width, channels = values.shape
-    for row in range(coarse.shape[0]):
-        for column in range(coarse.shape[1]):
-            count = 0
-            for y in range(2 * row, min(2 * row + 2, height)):
-                for x in range(2 * column, min(2 * column + 2, width)):
-                    if known[y, x]:
-                        count += 1
-                        for channel in range(channels):
-                            coarse[row, column, channel] += values[y, x, channel]
-                    elif gap[y, x]:
-                        coarse_gap[row, column] = True
-            if count:
-                coarse_gap[row, column], coarse_known[row, column] = False, True
-                for channel in range(channels):
-                    coarse[row, column, channel] /= count
+def _relax(values: Floats, places: Integers, shares: Floats, across: int, down: int, tolerance: float) -> None:
+    """Run successive over-relaxation at ``places`` in flat ``values``, until none moves by more than ``tolerance``.
 
-
-@kernel
-def _refine(coarse: Floats, gap: Mask, values: Floats) -> None:
-    """Copy the coarse solution into the gap, as the start for relaxation."""
-    for y in range(gap.shape[0]):
-        for x in range(gap.shape[1]):
-            if gap[y, x]:
-                for channel in range(values.shape[2]):
-                    values[y, x, channel] = coarse[y // 2, x // 2, channel]
-
-
-@kernel
-def _relax(values: Floats, gap: Mask, domain: Mask, screening: float, tolerance: float) -> None:
-    """Run red-black successive over-relaxation, until no value moves by more than ``tolerance``."""
-    height, width, channels = values.shape
+    ``across`` and ``down`` are the strides, and each share is the weight of a place's neighbours in their mean.
+    """
     for _ in range(_MOST_SWEEPS):
-        largest = 0.0
-        for colour in range(2):
-            for y in range(height):
-                above, below = max(y - 1, 0), min(y + 1, height - 1)
-                for x in range((y + colour) % 2, width, 2):
-                    if not gap[y, x]:
-                        continue
-                    before, after = max(x - 1, 0), min(x + 1, width - 1)
-                    up, down = y > 0 and domain[above, x], y < below and domain[below, x]
-                    left, right = x > 0 and domain[y, before], x < after and domain[y, after]
-                    share = 1 / (up + down + left + right + screening + 1e-9)
-                    for channel in range(channels):
-                        total = up * values[above, x, channel] + down * values[below, x, channel]
-                        total += left * values[y, before, channel] + right * values[y, after, channel]
-                        move = total * share - values[y, x, channel]
-                        values[y, x, channel] += _OVER_RELAXATION * move
-                        largest = max(largest, abs(move))
-        if largest < tolerance:
+        is_settled = True
+        for index in range(len(places)):
+            for at in range(places[index], places[index] + across):
+                total = values[at - down] + values[at + down] + values[at - across] + values[at + across]
+                move = total * shares[index] - values[at]
+                values[at] += _OVER_RELAXATION * move
+                is_settled &= -tolerance < move < tolerance
+        if is_settled:
             break

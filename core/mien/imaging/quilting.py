@@ -12,12 +12,11 @@ from mien.imaging.compiled import kernel
 
 # In pixels. A smaller patch has no room for an overlap on each side.
 _SMALLEST_PATCH = 3
-# Random search offsets are drawn once, and the kernel cycles through them.
-_OFFSETS = 4096
 # A patch is compared at no more than about this many pixels along a side, so that large ones cost no more to match.
 _COMPARED_SIDE = 10
 # The error at an unfilled pixel. It is far above any real one, so that cuts avoid pixels with nothing to join to.
 _UNFILLED_ERROR = 1e3
+_WALL = 1e30
 
 
 def quilt(
@@ -46,34 +45,38 @@ def quilt(
     _, nearest = cv2.distanceTransformWithLabels(
         (~corners).view(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_3, labelType=cv2.DIST_LABEL_PIXEL
     )
-    original = np.ascontiguousarray(texture, np.float32)
+    overlap, (height, width) = max(patch // 3, 1), gap.shape
+    # The kernel takes flat planes and ready lists of indices, since nested loops are slow to compile.
+    targets, starts = _targets(gap, patch, overlap), np.flatnonzero(corners)
+    y, x = np.divmod(starts[nearest.ravel()[targets] - 1][:, None], width)
+    down, across = np.rint(rng.uniform(-search, search, (2, len(targets), candidates))).astype(int)
+    choices = starts[nearest[(y + down).clip(0, height - 1), (x + across).clip(0, width - 1)] - 1]
+    within, skip = np.arange(patch)[:, None] * width + np.arange(patch), 1 + patch // _COMPARED_SIDE
+    original = np.ascontiguousarray(texture, np.float32).reshape(gap.size, -1)
     result = original.copy()
-    offsets = (rng.uniform(-1, 1, (_OFFSETS, 2)) * search).round().astype(np.int64)
-    trusted = np.ascontiguousarray(source & ~gap)
     _lay_patches(
         original,
         result,
-        gap.copy(),
-        trusted,
-        nearest,
-        np.flatnonzero(corners),
-        offsets,
-        reuse_penalty,
-        candidates,
-        np.zeros(gap.shape, np.uint8),
-        np.zeros((patch, patch), np.float32),
-        np.zeros((patch, patch), np.float32),
-        np.zeros((patch, patch), bool),
+        gap.flatten(),
+        (source & ~gap).ravel(),
+        np.zeros(gap.size, np.uint8),
+        targets,
+        choices,
+        within.ravel(),
+        within[::skip, ::skip].flatten(),
+        reuse_penalty * (skip / patch) ** 2,
+        np.zeros(patch * patch, np.float32),
+        np.zeros(patch * patch, bool),
+        *_room_to_cut(patch, overlap),
     )
-    return result
+    return result.reshape(texture.shape)
 
 
 def inside_cuts(error: Floats, overlap: int) -> Mask:
     """Return the part of a square patch that lies inside the minimum-error cut along each of its sides."""
-    taken = np.ones(error.shape, bool)
-    for side in range(4):
-        _cut(np.ascontiguousarray(error, np.float32), np.zeros(error.shape, np.float32), taken, overlap, side)
-    return taken
+    taken = np.ones(error.size, bool)
+    _cut(error.astype(np.float32).ravel(), taken, *_room_to_cut(len(error), overlap))
+    return taken.reshape(error.shape)
 
 
 def corners_inside(mask: Mask, patch: int) -> Mask:
@@ -83,104 +86,99 @@ def corners_inside(mask: Mask, patch: int) -> Mask:
     return fits.view(bool)
 
 
+def _targets(gap: Mask, patch: int, overlap: int) -> Integers:
+    """The flat indices, in raster order, of the corners of overlapping patches that cover the gap."""
+    stride = patch - overlap
+    needed = cv2.dilate(gap.view(np.uint8), np.ones((stride, stride), np.uint8), anchor=(0, 0))[::stride, ::stride]
+    tops, lefts = (
+        (stride * cells - overlap).clip(0, side - patch)
+        for cells, side in zip(np.nonzero(needed), gap.shape, strict=True)
+    )
+    return np.asarray(tops * gap.shape[1] + lefts)
+
+
+def _room_to_cut(patch: int, overlap: int) -> tuple[Integers, Floats]:
+    """The flat indices of a patch's four margins, by side, length and depth; and room for the costs of paths there.
+
+    The costs have a row of zeros before the first, and a wall on each side.
+    """
+    flat = np.arange(patch * patch).reshape(patch, patch)
+    margins = np.array([each[:, :overlap] for each in (flat, flat[:, ::-1], flat.T, flat.T[:, ::-1])])
+    costs = np.zeros((patch + 1, overlap + 2), np.float32)
+    costs[:, [0, -1]] = _WALL
+    return margins, costs
+
+
 @kernel
 def _lay_patches(
     original: Floats,
     result: Floats,
     unfilled: Mask,
     trusted: Mask,
-    nearest: Integers,
-    corners: Integers,
-    offsets: Integers,
-    reuse_penalty: float,
-    candidates: int,
     uses: Integers,
+    targets: Integers,
+    choices: Integers,
+    within: Integers,
+    compared: Integers,
+    penalty: float,
     error: Floats,
-    totals: Floats,
     taken: Mask,
+    margins: Integers,
+    costs: Floats,
 ) -> None:
-    """Cover the ``unfilled`` pixels of ``result`` with patches of ``original``, in raster order.
+    """At each of ``targets`` in (pixels, channels) ``result``, lay the best of its ``choices`` from ``original``.
 
-    Patches are matched on the ``trusted`` pixels, and both masks are updated as they are laid. ``corners`` holds the
-    flat indices at which a source patch may start, and ``nearest`` numbers each pixel's nearest one from 1.
-    The last four arrays are room to work in: the first has the picture's size, and the others a patch's.
+    ``within`` and ``compared`` are the offsets of all a patch's pixels, and of those that are matched if they are
+    ``trusted``. That mask, ``unfilled`` and ``uses`` are updated as patches are laid. The rest is room to work in.
     """
-    height, width, channels = result.shape
-    patch = len(error)
-    overlap = max(patch // 3, 1)
-    stride, skip = patch - overlap, 1 + patch // _COMPARED_SIDE
-    draw = 0
-    for row in range(0, height, stride):
-        for column in range(0, width, stride):
-            is_needed = False
-            for y in range(row, min(row + stride, height)):
-                for x in range(column, min(column + stride, width)):
-                    is_needed |= unfilled[y, x]
-            if not is_needed:
-                continue
-            top, left = min(max(row - overlap, 0), height - patch), min(max(column - overlap, 0), width - patch)
-            centre = corners[nearest[top, left] - 1]
-            best, least = centre, 1e30
-            for _ in range(candidates):
-                draw = (draw + 1) % len(offsets)
-                y = min(max(centre // width + offsets[draw, 0], 0), height - 1)
-                x = min(max(centre % width + offsets[draw, 1], 0), width - 1)
-                corner = corners[nearest[y, x] - 1]
-                y, x = corner // width, corner % width
-                difference, energy, used = 1e-9, 1e-9, 0
-                for i in range(0, patch, skip):
-                    for j in range(0, patch, skip):
-                        used += uses[y + i, x + j]
-                        if trusted[top + i, left + j]:
-                            for channel in range(channels):
-                                new, old = original[y + i, x + j, channel], result[top + i, left + j, channel]
-                                difference += (new - old) * (new - old)
-                                energy += new * new + old * old
-                # Relative, because the plain difference is least for the blandest patch, and skin would turn plastic.
-                cost = difference / energy * (1 + reuse_penalty * used * skip * skip / (patch * patch))
-                if cost < least:
-                    best, least = corner, cost
-
-            y, x = best // width, best % width
-            for i in range(patch):
-                for j in range(patch):
-                    taken[i, j] = True
-                    error[i, j] = _UNFILLED_ERROR if unfilled[top + i, left + j] else 0
-                    for channel in range(channels):
-                        step = original[y + i, x + j, channel] - result[top + i, left + j, channel]
-                        error[i, j] += step * step
-            for side in range(4):
-                _cut(error, totals, taken, overlap, side)
-            for i in range(patch):
-                for j in range(patch):
-                    if taken[i, j] or unfilled[top + i, left + j]:
-                        unfilled[top + i, left + j], trusted[top + i, left + j] = False, True
-                        uses[y + i, x + j] = min(uses[y + i, x + j] + 1, 255)
-                        for channel in range(channels):
-                            result[top + i, left + j, channel] = original[y + i, x + j, channel]
+    channels = result.shape[1]
+    for index in range(len(targets)):
+        target, best, least = targets[index], choices[index, 0], 1e30
+        for choice in range(choices.shape[1]):
+            corner = choices[index, choice]
+            difference, energy, used = 1e-9, 1e-9, 0
+            for offset in compared:
+                used += uses[corner + offset]
+                for channel in range(channels if trusted[target + offset] else 0):
+                    new, old = original[corner + offset, channel], result[target + offset, channel]
+                    difference += (new - old) * (new - old)
+                    energy += new * new + old * old
+            # Relative, because the plain difference is least for the blandest patch, and skin would turn plastic.
+            cost = difference / energy * (1 + penalty * used)
+            if cost < least:
+                best, least = corner, cost
+        for pixel in range(len(within)):
+            here, there = target + within[pixel], best + within[pixel]
+            taken[pixel], total = True, _UNFILLED_ERROR * unfilled[here]
+            for channel in range(channels):
+                step = original[there, channel] - result[here, channel]
+                total += step * step
+            error[pixel] = total
+        _cut(error, taken, margins, costs)
+        for pixel in range(len(within)):
+            here, there = target + within[pixel], best + within[pixel]
+            if taken[pixel] or unfilled[here]:
+                unfilled[here], trusted[here] = False, True
+                uses[there] += uses[there] < 255
+                for channel in range(channels):
+                    result[here, channel] = original[there, channel]
 
 
 @kernel
-def _cut(error: Floats, total: Floats, taken: Mask, overlap: int, side: int) -> None:
-    """Clear ``taken`` outside the cheapest path along one side: left, right, top or bottom (eqs. 27 and 28).
-
-    ``total`` is room for the paths' costs.
-    """
-    length = len(error)
-    for along in range(length):
-        for depth in range(overlap):
-            inward = length - 1 - depth if side % 2 else depth
-            total[along, depth] = error[along, inward] if side < 2 else error[inward, along]
-            if along:
-                sideways = min(total[along - 1, max(depth - 1, 0)], total[along - 1, min(depth + 1, overlap - 1)])
-                total[along, depth] += min(total[along - 1, depth], sideways)
-    first, last = 0, overlap
-    for along in range(length - 1, -1, -1):
-        path = first
-        for depth in range(first, last):
-            if total[along, depth] < total[along, path]:
-                path = depth
-        for depth in range(path):
-            inward = length - 1 - depth if side % 2 else depth
-            taken[along if side < 2 else inward, inward if side < 2 else along] = False
-        first, last = max(path - 1, 0), min(path + 2, overlap)
+def _cut(error: Floats, taken: Mask, margins: Integers, costs: Floats) -> None:
+    """Clear ``taken`` outside the cheapest path along each side of a flat patch (eqs. 27 and 28)."""
+    sides, length, overlap = margins.shape
+    for side in range(sides):
+        for along in range(length):
+            for depth in range(overlap):
+                before = min(costs[along, depth + 1], min(costs[along, depth], costs[along, depth + 2]))
+                costs[along + 1, depth + 1] = before + error[margins[side, along, depth]]
+        first, last = 1, overlap + 1
+        for along in range(length, 0, -1):
+            path = first
+            for column in range(first, last):
+                if costs[along, column] < costs[along, path]:
+                    path = column
+            for depth in range(path - 1):
+                taken[margins[side, along - 1, depth]] = False
+            first, last = path - 1, path + 2

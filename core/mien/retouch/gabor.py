@@ -1,5 +1,6 @@
 """The Gabor bank: the largest response and the orientation field (Batool and Chellappa, eqs. 1 to 4)."""
 
+import math
 from dataclasses import dataclass
 
 import cv2
@@ -43,16 +44,23 @@ def gabor_ridges(light: Floats, width: float, *, edge_penalty: float = 0.0, pale
     below, beside = (cv2.getOptimalDFTSize(side + 2 * margin) - side - margin for side in (rows, columns))
     padded = cv2.copyMakeBorder(light - light.mean(), margin, below, margin, beside, cv2.BORDER_REFLECT)
     spectrum = cv2.dft(padded, flags=cv2.DFT_COMPLEX_OUTPUT)
-    gain = _gain(width) / padded.size
+    profiles = _profiles(_gain(width) / padded.size)
+    downs, rights = (2 * np.pi * width * _TABLE * np.fft.fftfreq(side) for side in padded.shape)
 
-    def best_of(angles: Floats) -> tuple[Floats, Floats, Floats]:
-        filtered, filtered_plane = np.empty_like(spectrum), np.empty_like(spectrum)
-        depth, best_angle, least_energy = (np.full(light.shape, start, np.float32) for start in (0, 0, 1e9))
+    def best_of(angles: Floats) -> Floats:
+        filtered, response = np.empty_like(spectrum), np.empty_like(spectrum)
+        found = np.zeros((3, rows, padded.shape[1]), np.float32)
+        found[2] = 1e9
         for angle in angles:
-            _filter(spectrum, angle, width, gain, filtered)
-            cv2.idft(filtered, filtered_plane)
-            _keep_best(filtered_plane, margin, angle, edge_penalty, pale_weight, depth, best_angle, least_energy)
-        return depth, best_angle, least_energy
+            cosine, sine = np.cos(angle), np.sin(angle)
+            along = _ALONG * np.r_[sine * downs, cosine * rights]
+            across = np.r_[_ACROSS * cosine * downs + _TAIL * _TABLE, -_ACROSS * sine * rights]
+            filtered[:] = 0
+            _filter(spectrum, along.astype(np.float32), across.astype(np.float32), *profiles, filtered)
+            cv2.idft(filtered, response)
+            weights = np.array([angle, edge_penalty, pale_weight], np.float32)
+            _keep_best(response[margin:].reshape(-1), *weights, *found.reshape(3, -1))
+        return found[..., margin : margin + columns]
 
     first, second = in_parallel(best_of, np.split(np.arange(ANGLES) * np.pi / ANGLES, 2))
     angle = np.where(first[0] >= second[0], first[1], second[1])
@@ -69,66 +77,51 @@ def _gain(width: float) -> float:
     return float(-1 / response)
 
 
-def _filter(spectrum: Floats, angle: float, width: float, gain: float, filtered: Floats) -> None:
-    """Multiply a (rows, columns, 2) spectrum by the transform of a zero-mean complex Gabor kernel."""
-    spread, length, carrier = _ACROSS * width, _ALONG * width, 2 * np.pi / (_WAVELENGTH * width)
-    # The transform is a profile along times a profile across; tables of the two save an exponential for each pixel.
-    samples = (np.arange(_TABLE * 9) + 0.5) / _TABLE
-    shift = spread * carrier
-    lengthwise = np.exp(-0.5 * samples**2)
-    crosswise = gain * (
-        np.exp(-0.5 * (samples - _TAIL - shift) ** 2) - np.exp(-0.5 * ((samples - _TAIL) ** 2 + shift**2))
-    )
-    downs, rights = (2 * np.pi * np.fft.fftfreq(side) for side in spectrum.shape[:2])
-    filtered[:] = 0
-    cosine, sine = np.cos(angle), np.sin(angle)
-    _by_profiles(spectrum, downs, rights, cosine, sine, length, spread, lengthwise, crosswise, filtered)
+def _profiles(gain: float) -> tuple[Floats, Floats]:
+    """The transform of a zero-mean complex Gabor kernel is a profile along times one across. These are their tables."""
+    samples = (np.arange(_TABLE * 9, dtype=np.float32) + 0.5) / _TABLE
+    shift = 2 * math.pi * _ACROSS / _WAVELENGTH
+    across = samples - _TAIL
+    crosswise = np.exp(-0.5 * (across - shift) ** 2) - np.exp(-0.5 * (across**2 + shift**2))
+    return np.exp(-0.5 * samples**2), gain * crosswise
 
 
 @kernel
-def _by_profiles(
-    spectrum: Floats,
-    downs: Floats,
-    rights: Floats,
-    cosine: float,
-    sine: float,
-    length: float,
-    spread: float,
-    lengthwise: Floats,
-    crosswise: Floats,
-    filtered: Floats,
+def _filter(
+    spectrum: Floats, along: Floats, across: Floats, lengthwise: Floats, crosswise: Floats, filtered: Floats
 ) -> None:
+    """Multiply a (rows, columns, 2) spectrum by the two profiles.
+
+    A frequency's place in each table is the sum of two terms of ``along`` or ``across``: its row's, and its column's,
+    which come after those of all the rows.
+    """
     rows, columns, _ = spectrum.shape
     for row in range(rows):
-        down = downs[row]
         for column in range(columns):
-            along = abs(length * (rights[column] * cosine + down * sine))
-            across = spread * (down * cosine - rights[column] * sine) + _TAIL
-            if along < _TAIL and 0 <= across < _SPAN:
-                factor = lengthwise[int(along * _TABLE)] * crosswise[int(across * _TABLE)]
-                filtered[row, column, 0] = factor * spectrum[row, column, 0]
-                filtered[row, column, 1] = factor * spectrum[row, column, 1]
+            first = abs(along[row] + along[rows + column])
+            if first < _TAIL * _TABLE:
+                second = across[row] + across[rows + column]
+                if 0 <= second < _SPAN * _TABLE:
+                    factor = lengthwise[np.uint32(first)] * crosswise[np.uint32(second)]
+                    filtered[row, column, 0] = factor * spectrum[row, column, 0]
+                    filtered[row, column, 1] = factor * spectrum[row, column, 1]
 
 
 @kernel
 def _keep_best(
-    filtered_plane: Floats,
-    margin: int,
-    angle: float,
-    edge_penalty: float,
-    pale_weight: float,
+    response: Floats,
+    angle: np.float32,
+    penalty: np.float32,
+    pale: np.float32,
     depth: Floats,
-    best_angle: Floats,
-    least_energy: Floats,
+    best: Floats,
+    least: Floats,
 ) -> None:
-    """Update the running largest response, its angle and the least energy with the output of one orientation."""
-    penalty, pale, turn = np.float32(edge_penalty), np.float32(pale_weight), np.float32(angle)
-    for y in range(depth.shape[0]):
-        pairs = filtered_plane[y + margin, margin:]
-        for x in range(depth.shape[1]):
-            even, odd = pairs[x, 0], pairs[x, 1]
-            edge = penalty * abs(odd)
-            response = max(even - edge, pale * (-even - edge))
-            best_angle[y, x] = turn if response > depth[y, x] else best_angle[y, x]
-            depth[y, x] = max(depth[y, x], response)
-            least_energy[y, x] = min(least_energy[y, x], even * even + odd * odd)
+    """Update the running largest response, its angle and the least energy, from flat even and odd pairs."""
+    for index in range(len(depth)):
+        even, odd = response[2 * index], response[2 * index + 1]
+        edge, energy = penalty * abs(odd), even * even + odd * odd
+        found = even - edge if even > 0 else pale * (-even - edge)
+        best[index] = angle if found > depth[index] else best[index]
+        depth[index] = found if found > depth[index] else depth[index]
+        least[index] = energy if energy < least[index] else least[index]

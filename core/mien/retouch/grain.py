@@ -7,7 +7,7 @@ import numpy as np
 
 from mien.imaging.arrays import Floats, Mask
 from mien.imaging.colour import brightness
-from mien.imaging.compiled import in_parallel
+from mien.imaging.compiled import side_by_side
 from mien.imaging.planes import blurred, multiplied, resized, resized_mask, scaled_shape, weighted_mean
 from mien.imaging.quilting import quilt
 from mien.progress import Progress
@@ -84,7 +84,7 @@ def mend_grain(
         correction += _top_up(blotches, _FULL_BLOTCHES * usual, wide, ordinary, 0.6 * _BLOTCH * small_unit, coarse_rng)
         return resized(correction, lifted.shape)
 
-    fine, coarse = in_parallel(lambda mend: mend(), (pores, coarser))
+    coarse, fine = side_by_side(coarser, pores)
     fine += coarse
     return fine
 

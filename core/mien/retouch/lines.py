@@ -1,12 +1,13 @@
 """Finds lines of one width, in every direction."""
 
+import itertools
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from mien.imaging.arrays import Floats, Mask
-from mien.imaging.compiled import kernel
+from mien.imaging.arrays import Floats, Integers, Mask
+from mien.imaging.compiled import in_parallel, kernel
 from mien.imaging.planes import blurred, disc, multiplied, weighted_mean
 from mien.imaging.streamlines import directions
 from mien.retouch.gabor import Ridges, gabor_ridges
@@ -22,12 +23,11 @@ _EDGE_PENALTY = 0.5
 _ORIENTATION_SUPPORT = 1.5
 # Hysteresis: a line that is salient somewhere is followed until it is this many times fainter than the threshold. Its
 # salience decays with each pixel, so that it does not leak far into the texture.
-_FOLLOW, _FOLLOW_DECAY = 1.7, 0.985
-# In widths, each way: the run over which a line must hold its contrast, and a longer one, over which the eye picks
-# out a line that is fainter by the bonus.
-_SHORT_RUN = 6.0
-_LONG_RUN = 20.0
-_LONG_BONUS = 1.65
+_FOLLOW, _FOLLOW_DECAY = 1.7, np.float32(0.985)
+# A step in widths. Then in steps, each way: the run over which a line must hold its contrast, and a longer one, over
+# which the eye picks out a line that is fainter by the bonus.
+_STRIDE, _SHORT_STEPS, _LONG_STEPS = 2, 3, 10
+_LONG_BONUS = np.float32(1.65)
 # Pixels with less contrast than this are not traced, which saves most of the time.
 _FAINTEST = 0.25
 # In log brightness. Responses are capped here in the mean, so that a deep crease does not hide its neighbours.
@@ -37,9 +37,9 @@ _BACKGROUND_WINDOW = 6
 # The share of its contrast that a pixel keeps if the mixture calls it skin, so that the mixture has no veto.
 _UNLABELLED_SHARE = 0.6
 # Along a run, a pixel counts in full within 12 degrees of the run's direction, and not at all beyond 31.
-_ALIGNMENT_SLOPE = 2.2
+_ALIGNMENT_SLOPE = np.float32(2.2)
 # In the long run no pixel counts for more than this multiple of the first, so that one mole does not make a line.
-_MOST_OVER_OWN = 1.5
+_MOST_OVER_OWN = np.float32(1.5)
 # In widths: how far to each side a line's lit fold reaches.
 _FLANK = 3.2
 
@@ -109,7 +109,11 @@ def find_lines(light: Floats, skin: Mask, scale: LineScale, width: float) -> Lin
     contrast = depth * skin / least_depth
     contrast *= np.minimum(_UNLABELLED_SHARE + labelling.posterior, 1)
     salience = np.zeros_like(contrast)
-    _average_along_lines(contrast, axis, directions(around), width, salience)
+    direction, stride = directions(around), np.float32(_STRIDE * width)
+    in_parallel(
+        lambda band: _average_along_lines(contrast, axis, direction, stride, *band, salience),
+        itertools.pairwise((0, len(light) // 2, len(light))),
+    )
     _hysteresis(salience, _FOLLOW * contrast)
     strength = np.minimum(contrast, salience)
     sure = blurred(multiplied(axis, strength * strength * strength), 2 * width)
@@ -117,44 +121,49 @@ def find_lines(light: Floats, skin: Mask, scale: LineScale, width: float) -> Lin
 
 
 @kernel
-def _average_along_lines(contrast: Floats, axis: Floats, direction: Floats, width: float, salience: Floats) -> None:
-    """Write each pixel's ``salience``: the mean contrast along the streamline through it, on a short or a long run."""
+def _average_along_lines(
+    contrast: Floats, axis: Floats, direction: Floats, stride: np.float32, top: int, bottom: int, salience: Floats
+) -> None:
+    """Write the ``salience`` of some rows: the mean contrast along each streamline, on a short or a long run."""
     rows, columns = contrast.shape
-    stride = 2 * width
-    short, long = round(_SHORT_RUN / 2), round(_LONG_RUN / 2)
-    for row in range(rows):
+    zero, one = np.float32(0), np.float32(1)
+    for row in range(top, bottom):
         for column in range(columns):
             own = contrast[row, column]
             if own < _FAINTEST:
                 continue
             near = far = own
-            for heading in (stride, -stride):
-                x, y = column + 0.5, row + 0.5
+            for heading in (one, -one):
+                x, y = np.float32(column + 0.5), np.float32(row + 0.5)
                 dx, dy = heading * direction[row, column, 0], heading * direction[row, column, 1]
-                for taken in range(long):
-                    x, y = x + dx, y + dy
-                    if not (0 <= x < columns and 0 <= y < rows):
+                for taken in range(_LONG_STEPS):
+                    x, y = x + stride * dx, y + stride * dy
+                    i, j = np.uint32(y), np.uint32(x)
+                    if x < 0 or y < 0 or i >= rows or j >= columns:
                         break
-                    i, j = int(y), int(x)
                     # Only what runs our way counts: the cosine of twice the angle between the two.
-                    alike = (axis[i, j, 0] * (dx * dx - dy * dy) + axis[i, j, 1] * 2 * dx * dy) / stride**2
-                    counted = contrast[i, j] * min(max(_ALIGNMENT_SLOPE * alike - 1, 0), 1)
-                    near += counted if taken < short else 0
+                    alike = axis[i, j, 0] * (dx * dx - dy * dy) + axis[i, j, 1] * (dx + dx) * dy
+                    counted = contrast[i, j] * min(max(_ALIGNMENT_SLOPE * alike - one, zero), one)
+                    near += counted if taken < _SHORT_STEPS else zero
                     far += min(counted, _MOST_OVER_OWN * own)
-                    onward = stride if dx * direction[i, j, 0] + dy * direction[i, j, 1] >= 0 else -stride
+                    onward = one if dx * direction[i, j, 0] + dy * direction[i, j, 1] >= 0 else -one
                     dx, dy = onward * direction[i, j, 0], onward * direction[i, j, 1]
-            salience[row, column] = max(min(near / (2 * short + 1), own), _LONG_BONUS * min(far / (2 * long + 1), own))
+            near, far = near / np.float32(2 * _SHORT_STEPS + 1), far / np.float32(2 * _LONG_STEPS + 1)
+            salience[row, column] = max(min(near, own), _LONG_BONUS * min(far, own))
+
+
+def _hysteresis(salience: Floats, limit: Floats) -> None:
+    """Spread each value to its neighbours as far as ``limit`` lets it: hysteresis, for every threshold at once."""
+    limit[[0, -1]] = limit[:, [0, -1]] = 0
+    places = np.flatnonzero(limit > np.maximum(salience, _FAINTEST))
+    for step, order in 2 * ((1, places), (-1, places[::-1].copy())):
+        _spread(salience.reshape(-1), limit.reshape(-1), order, step, step * salience.shape[1])
 
 
 @kernel
-def _hysteresis(salience: Floats, limit: Floats) -> None:
-    """Spread each value to its neighbours as far as ``limit`` lets it: hysteresis, for every threshold at once."""
-    height, width = salience.shape
-    for sweep in range(4):
-        step = 1 - 2 * (sweep % 2)
-        for y in range(1, height) if step > 0 else range(height - 2, -1, -1):
-            for x in range(1, width - 1) if step > 0 else range(width - 2, 0, -1):
-                behind = max(salience[y - step, x - 1], salience[y - step, x], salience[y - step, x + 1])
-                salience[y, x] = max(
-                    salience[y, x], min(_FOLLOW_DECAY * max(behind, salience[y, x - step]), limit[y, x])
-                )
+def _spread(salience: Floats, limit: Floats, places: Integers, across: int, down: int) -> None:
+    """One sweep over flat planes, which takes from the four neighbours that it has passed."""
+    for at in places:
+        behind = max(salience[at - down - across], salience[at - down])
+        behind = max(behind, max(salience[at - down + across], salience[at - across]))
+        salience[at] = max(salience[at], min(_FOLLOW_DECAY * behind, limit[at]))

@@ -13,7 +13,7 @@ from mien.imaging.colour import from_log, to_log
 from mien.imaging.gains import add_in_log
 from mien.imaging.planes import blurred, shrunk
 from mien.imaging.poisson import membrane, poisson_blend
-from mien.imaging.quilting import _cut, quilt
+from mien.imaging.quilting import _cut, _room_to_cut, quilt
 from mien.imaging.shapes import Polygon, Stroke, rasterised
 from mien.imaging.streamlines import smoothed_along
 from mien.imaging.warps import mapped, sampled
@@ -71,7 +71,8 @@ def test_quilting_with_no_source_says_so():
 def test_the_cut_is_the_cheapest_of_all_paths(seed):
     error = np.random.default_rng(seed).random((6, 6)).astype(np.float32)
     taken = np.ones((6, 6), bool)
-    _cut(error, np.zeros_like(error), taken, 3, 0)
+    margins, costs = _room_to_cut(6, 3)
+    _cut(error.ravel(), taken.ravel(), margins[:1], costs)
     paths = [path for path in np.ndindex((3,) * 6) if np.abs(np.diff(path)).max() <= 1]
     assert error[range(6), taken.argmax(axis=1)].sum() == pytest.approx(min(error[range(6), p].sum() for p in paths))
 
