@@ -11,7 +11,7 @@ from mien.imaging.arrays import Floats, Picture, Pixels
 from mien.imaging.box import Box
 from mien.imaging.change import Change, Patch, add_change
 from mien.imaging.colour import log_of
-from mien.imaging.compiled import in_parallel, small_matrices
+from mien.imaging.compiled import side_by_side, small_matrices
 from mien.imaging.gains import add_in_log
 
 
@@ -48,7 +48,7 @@ class Head:
                 change += hair.thinned(log_of(hair.mask.rgb) + change, settings.present, years, settings.thinning)
             return [(hair.mask.box, change)]
 
-        on_skin, on_hair = in_parallel(lambda layers: layers(), (of_skin, of_hair))
+        on_hair, on_skin = side_by_side(of_hair, of_skin)
         return self._rendered(self._crop.copy(), on_skin + on_hair, years, settings, strength)
 
     def younger(self, years: float, smoothing: Change, settings: AgeSettings, strength: float) -> Change:

@@ -76,7 +76,8 @@ def detect(tile: Pixels, least_logit: float = 0.0) -> list[Crop]:
     """The faces in an 8-bit tile of at most ``DETECTOR_SIDE`` a side, likeliest first."""
     square = np.zeros((DETECTOR_SIDE, DETECTOR_SIDE, 3), np.float32)
     square[: tile.shape[0], : tile.shape[1]] = tile
-    white = np.clip(np.quantile(square[::4, ::4], _BRIGHT_QUANTILE) * _HEADROOM, _DIMMEST_WHITE, 255)
+    sample = square[::4, ::4].ravel()
+    white = np.clip(np.sort(sample)[int(_BRIGHT_QUANTILE * len(sample))] * _HEADROOM, _DIMMEST_WHITE, 255)
     rows, logits = _detector(np.minimum(square * (2 / white), 2) - 1)
     rows, logits = rows.reshape(-1, 8, 2), logits.ravel()
     crops: list[Crop] = []

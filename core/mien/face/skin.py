@@ -19,7 +19,7 @@ from mien.face.neck import Neck, find_neck
 from mien.face.segmenting import Segments, segment
 from mien.imaging.arrays import Floats, Mask, Picture
 from mien.imaging.colour import brightness, redness, to_log, yellowness
-from mien.imaging.compiled import kernel
+from mien.imaging.compiled import kernel, side_by_side
 from mien.imaging.planes import blurred, components, dilated, eroded, resized, resized_mask, scaled_shape, touching
 
 # Pixels to the pupil distance. More would resolve finer hairs, at a cost that grows with the square.
@@ -87,8 +87,10 @@ class FaceSkin:
 
 def find_face_skin(pixels: Picture, face: Face) -> FaceSkin:
     """Classify the pixels round ``face`` as bare skin, features, hair or glasses."""
-    frame, segments = FaceFrame(face, _UNIT), segment(pixels, face)
-    log_rgb, coarse = to_log(frame.view(pixels)), segments.odds("skin", frame)
+    frame = FaceFrame(face, _UNIT)
+    log_rgb = to_log(frame.view(pixels))
+    appearance, segments = side_by_side(lambda: _appearance(log_rgb), lambda: segment(pixels, face))
+    coarse = segments.odds("skin", frame)
     features = _features(frame)
     outline = frame.hull(anatomy.OUTLINE)
     rows = np.arange(frame.shape[0])[:, None]
@@ -96,7 +98,7 @@ def find_face_skin(pixels: Picture, face: Face) -> FaceSkin:
     head = (_with_forehead(frame) | scalp) & frame.in_picture(pixels.shape)
     frames, glasses, rims = find_glasses(log_rgb, frame, segments.odds("glasses", frame))
     seeds = frame.hull(anatomy.MID_FACE) & eroded(outline, 0.06 * _UNIT) & head & ~features & ~frames & (coarse > 0)
-    by_colour = _skin_odds(log_rgb, frame, seeds, head, outline & ~features & ~frames)
+    by_colour = _skin_odds(appearance, frame, seeds, head, outline & ~features & ~frames)
     odds = _COLOUR_WEIGHT * by_colour + np.clip(coarse, -_ODDS_CAP, _MOST_NETWORK_ODDS)
     strands = touching(_strands(log_rgb, frame, seeds) | (odds < 0) & ~features, ~head)
     odds[strands & (odds > 0)] = -1
@@ -157,13 +159,12 @@ def _appearance(log_rgb: Floats) -> Floats:
     )
 
 
-def _skin_odds(log_rgb: Floats, frame: FaceFrame, seeds: Mask, head: Mask, inner: Mask) -> Floats:
+def _skin_odds(appearance: Floats, frame: FaceFrame, seeds: Mask, head: Mask, inner: Mask) -> Floats:
     """The log odds that each pixel of the frame is skin.
 
     Skin is learnt from ``seeds``, and hair and backdrop from just outside ``head``. The prior favours ``inner``, the
     inside of the mesh without its features.
     """
-    appearance = _appearance(log_rgb)
     shape = appearance.shape[:2]
     seeds, inner = resized_mask(seeds, shape), resized_mask(inner, shape)
     if seeds.sum() < _LEAST_SAMPLES:
@@ -210,7 +211,7 @@ def _add_up_kernels(appearance: Floats, centres: Floats, where: Mask, density: F
     for y in range(appearance.shape[0]):
         for x in range(appearance.shape[1]):
             if where[y, x]:
-                a, b, c, d = appearance[y, x]
+                a, b, c, d = appearance[y, x, 0], appearance[y, x, 1], appearance[y, x, 2], appearance[y, x, 3]
                 total = np.float32(0)
                 for k in range(count):
                     square = (a - centres[0, k]) ** 2 + (b - centres[1, k]) ** 2

@@ -128,6 +128,12 @@ def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> lis
         wait([future for _, future in tasks if not future.cancel()])
 
 
+def side_by_side(first: Callable[[], _Item], second: Callable[[], _Result]) -> tuple[_Item, _Result]:
+    """The results of two pieces of work. The caller does the second, which should be the longer."""
+    one, other = in_parallel(lambda work: work(), (first, second))
+    return cast("_Item", one), cast("_Result", other)
+
+
 @contextlib.contextmanager
 def meanwhile(work: Callable[[], object]) -> Iterator[None]:
     """Do ``work`` on a helper while the block runs on this thread, or after it if no helper was free."""

@@ -12,8 +12,8 @@ from mien.imaging.compiled import kernel
 _WIDEST_DIRECT_BLUR = 5.0
 # Below this scale, just under a half, linear interpolation skips pixels and aliases.
 _LEAST_LINEAR_SCALE = 0.49
-# The number of values from which a plane counts as large.
-_LARGE = 4_000_000
+# The number of values up to which a plane counts as small, and from which as large.
+_SMALL, _LARGE = 250_000, 4_000_000
 # From this radius on, in pixels, dilation is by distance transform, whose cost does not grow with the radius.
 _WIDE_DILATION = 8
 # The overall mean enters every local mean with this weight, so it takes over only where no pixel is near.
@@ -21,9 +21,11 @@ _FALLBACK_WEIGHT = 1e-3
 
 
 def resized(plane: Floats, shape: tuple[int, ...]) -> Floats:
-    """Resample to ``shape`` (rows, columns): by area when shrinking much, else linearly, which is far quicker."""
+    """Resample to ``shape`` (rows, columns): linearly, which is quickest, averaging first if it would alias."""
     if plane.shape[:2] == shape[:2]:
         return plane
+    while plane.size > _SMALL and max(shape[0] / plane.shape[0], shape[1] / plane.shape[1]) < _LEAST_LINEAR_SCALE:
+        plane = _halved(plane, shape)
     if shape[0] < _LEAST_LINEAR_SCALE * plane.shape[0]:
         return shrunk(plane, shape)
     return cv2.resize(plane, (shape[1], shape[0]), interpolation=cv2.INTER_LINEAR)
@@ -32,12 +34,16 @@ def resized(plane: Floats, shape: tuple[int, ...]) -> Floats:
 def shrunk(plane: Floats, shape: tuple[int, ...]) -> Floats:
     """Average down to ``shape``. A large plane is first halved linearly, which averages as well and is far quicker."""
     while plane.size > _LARGE and min(plane.shape[0] / shape[0], plane.shape[1] / shape[1]) > 1.99:
-        half = max(plane.shape[1] // 2, shape[1]), max(plane.shape[0] // 2, shape[0])
-        plane = cv2.resize(plane, half, interpolation=cv2.INTER_LINEAR)
+        plane = _halved(plane, shape)
     if plane.shape[:2] == shape[:2]:
         return plane
     is_near = plane.size > _LARGE and shape[0] > 0.75 * plane.shape[0]
     return cv2.resize(plane, (shape[1], shape[0]), interpolation=cv2.INTER_LINEAR if is_near else cv2.INTER_AREA)
+
+
+def _halved(plane: Floats, least: tuple[int, ...]) -> Floats:
+    half = max(plane.shape[1] // 2, least[1]), max(plane.shape[0] // 2, least[0])
+    return cv2.resize(plane, half, interpolation=cv2.INTER_LINEAR)
 
 
 def resized_mask(mask: Mask, shape: tuple[int, ...], cover: float = 0.5) -> Mask:
@@ -160,7 +166,7 @@ def components(mask: Mask) -> tuple[Integers, Integers]:
 
 def touching(mask: Mask, seeds: Mask) -> Mask:
     """Return the connected parts of ``mask`` that hold a seed."""
-    labels, areas = components(mask)
-    seeded = np.zeros(len(areas), bool)
+    count, labels = cv2.connectedComponents(mask.astype(np.uint8))
+    seeded = np.zeros(count, bool)
     seeded[labels[seeds & mask]] = True
-    return np.asarray(seeded[labels])
+    return seeded.take(labels)

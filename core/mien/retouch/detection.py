@@ -109,7 +109,8 @@ def find_candidates(pixels: Picture, area: SkinArea, progress: Progress) -> Cand
         return find_lines(bare, skin, scale, scale.width * unit)
 
     visible = [scale for scale in SCALES if scale.width * area.pupil_distance >= _NARROWEST]
-    lines = in_parallel(lines_at, visible)
+    # The caller starts from the end. It must take the slowest, whose own tasks the helpers can then share.
+    lines = in_parallel(lines_at, visible[::-1])[::-1]
     return Candidates(area, lines, [spot for spot in spots if not _is_part_of_line(spot, lines, area)])
 
 

@@ -10,7 +10,7 @@ from mien.imaging.arrays import Floats, Mask
 
 # A Markov iteration passes over the whole plane, so there are few. EM stops sooner once the mean log likelihood of a
 # pixel changes by less than the tolerance.
-_MOST_ITERATIONS, _TOLERANCE = 8, 1e-3
+_MOST_ITERATIONS, _TOLERANCE = 8, 4e-3
 # The plain mixture is only a start, so it is fitted briefly to a sample, with responses above a quantile as flaws.
 _PLAIN_ITERATIONS, _PLAIN_SAMPLES, _FLAW_QUANTILE = 12, 4000, 0.8
 _NEIGHBOURHOOD = (3, 3)

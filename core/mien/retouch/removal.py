@@ -20,15 +20,13 @@ from mien.imaging.planes import (
     multiplied,
     resized,
     resized_mask,
-    scaled_shape,
-    shrunk,
     smoothstep,
     weighted_mean,
 )
 from mien.progress import Progress, span, step
 from mien.retouch.areas import CONTEXT, SkinArea, skin_like
 from mien.retouch.classic import ClassicGaps, fill_classic_gaps
-from mien.retouch.detection import Candidates
+from mien.retouch.detection import FINEST_UNIT, Candidates
 from mien.retouch.grain import PORE
 from mien.retouch.healing import heal_holes
 from mien.retouch.lifting import lift_lines
@@ -43,9 +41,12 @@ _KEEP_FEATHER = 0.012
 _LARGE_GAP = 0.15
 # So does a gap with less than this many times its own area of skin to copy from.
 _LEAST_SOURCE = 2
-# A large face is corrected on a grid that is a whole factor smaller, with at least this many pixels to the pupil
-# distance. Pores still span several, and the photo keeps its own finer grain, up to this many times the usual.
-_LEAST_UNIT, _MOST_FINEST = 280, 1.15
+# A face this many times larger than the finest grid of lines is corrected on that grid, where pores still span a few
+# pixels. The photo keeps its own finer grain, up to this many times the usual.
+_LARGE_FACE, _MOST_FINEST = 2.2, 1.15
+# In log levels: how far a narrow line is lifted where it starts to lose its finest detail, and where it loses the
+# most, which is this share. Losing all would leave a smooth streak.
+_CLEFT_DEPTHS, _CLEFT_SHARE = (0.025, 0.07), 0.7
 
 Filler = Callable[[Pixels, Mask, Mask, int, Progress], Change]
 """Fills a gap in some pixels from the skin under a mask, with a seed."""
@@ -81,12 +82,11 @@ def _without_flaws(
 ) -> Pixels:
     """A copy of the area's pixels with its lines subtracted and then its spots healed."""
     area, after = found.area, crop.copy()
-    shrink = int(area.pupil_distance / _LEAST_UNIT)
-    if shrink < 2:
+    if area.pupil_distance < _LARGE_FACE * FINEST_UNIT:
         add_in_log(after, _correction(to_log(crop), found, settings, kept, rng, progress))
         return after
-    shape = scaled_shape(kept.shape, 1 / shrink)
-    small, unit = shrunk(crop, shape), area.pupil_distance * shape[0] / area.box.height
+    shape = area.shape_at(FINEST_UNIT)
+    small, unit = resized(crop, shape), FINEST_UNIT
     on_grid = replace(area, box=Box.of_shape(shape), pupil_distance=unit, selected=resized_mask(area.selected, shape))
     change = _correction(
         to_log(small), replace(found, area=on_grid), settings, resized_mask(kept, shape, 0.1), rng, progress
@@ -121,10 +121,13 @@ def _finest_excess(crop: Pixels, small: Pixels, change: Floats, area: SkinArea) 
     """The share of the detail too fine for ``small`` that belongs to a flaw: what it has beyond the skin round it."""
     green, unit = cv2.extractChannel(crop, 1), area.pupil_distance
     finest = cv2.absdiff(green, resized(cv2.extractChannel(small, 1), green.shape))
-    size = blurred(shrunk(finest, small.shape).astype(np.float32), PORE * unit / 2) + np.float32(1e-3)
+    size = blurred(resized(finest, small.shape).astype(np.float32), PORE * unit / 2) + np.float32(1e-3)
     changed = smoothstep(blurred(np.abs(change[..., 1]), PORE * unit), 0.004, 0.02) * (change[..., 1] != 0)
     usual = weighted_mean(size, resized_mask(area.skin, small.shape) * (1.01 - changed), 0.08 * unit)
-    return np.asarray(changed * np.maximum(1 - _MOST_FINEST * usual / size, 0))
+    # The cleft of a sharp crease is too thin to raise that measure much, and would stay as a hairline.
+    lift = blurred(change[..., 1], 0.7)
+    cleft = smoothstep(cv2.dilate(lift - blurred(lift, 2 * PORE * unit), np.ones((3, 3), np.uint8)), *_CLEFT_DEPTHS)
+    return np.asarray(changed * np.maximum(1 - _MOST_FINEST * usual / size, _CLEFT_SHARE * cleft))
 
 
 def _grey_as(before: Pixels, after: Pixels) -> Pixels:

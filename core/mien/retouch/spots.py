@@ -1,5 +1,6 @@
 """Finds spots: moles, freckles, acne. They are darker, redder or paler than the skin on every side."""
 
+import itertools
 from typing import NamedTuple
 
 import cv2
@@ -7,11 +8,14 @@ import numpy as np
 
 from mien.imaging.arrays import Floats, Mask
 from mien.imaging.colour import brightness, redness
+from mien.imaging.compiled import in_parallel
 from mien.imaging.planes import blurred, distance_transform, weighted_mean
 from mien.retouch.settings import least_salience
 
 # The blurs tried, in pupil distances. Anything smaller is a pore.
 _SIZES = 0.0065 * 1.45 ** np.arange(5)
+# In pixels. A finer blur would find the noise.
+_LEAST_BLUR = 0.7
 # In blurs: the radius that is healed, which must take in a spot's faint rim, and that of the ring it is compared with.
 _RADIUS_PER_SIZE, _RING_PER_SIZE = 3.0, 2.4
 # Redness counts a little more than darkness, since acne can be as bright as the skin round it.
@@ -50,22 +54,25 @@ def find_spots(log_rgb: Floats, skin: Mask, unit: float) -> list[Spot]:
     """
     red, light = redness(log_rgb), brightness(log_rgb)
     room = distance_transform(skin)
-    found: list[tuple[float, Spot]] = []
-    for size in _SIZES * unit:
-        if size < 0.7:
-            continue
+
+    def of_size(size: float) -> list[tuple[float, Spot]]:
+        found = []
         reds, lights, ring = blurred(red, size), blurred(light, size), _RING_PER_SIZE * size
         dark, pale, spread = _against_ring(_REDNESS_WEIGHT * reds - lights, ring)
         roughness = weighted_mean(np.minimum(spread, _MOST_ROUGHNESS), skin, 0.07 * unit)
         is_pimple = (pale > dark) & (pale < _BRIGHTEST_PIMPLE) & (size < _LARGEST_PALE_SIZE * unit)
         contrast = np.where(is_pimple, pale / _PALE_PENALTY, dark)
-        salience = contrast / np.hypot(_FLOOR, _OVER_ROUGHNESS * roughness)
+        salience = contrast / np.sqrt(_FLOOR**2 + np.square(_OVER_ROUGHNESS * roughness))
         peaks = (contrast == cv2.dilate(contrast, np.ones((3, 3), np.uint8))) & (salience > least_salience(1))
         redder, darker = reds - blurred(reds, ring), blurred(lights, ring) - lights
         for y, x in np.argwhere(peaks & (room > 1.5 * size)):
             is_blemish = bool(is_pimple[y, x] or redder[y, x] > _BLEMISH_REDNESS * darker[y, x])
             place = (x + 0.5) / unit, (y + 0.5) / unit, _RADIUS_PER_SIZE * size / unit
             found.append((float(contrast[y, x]), Spot(*place, float(salience[y, x]), is_blemish)))
+        return found
+
+    sizes = [size for size in (_SIZES * unit).tolist() if size >= _LEAST_BLUR]
+    found = list(itertools.chain(*in_parallel(of_size, sizes)))
     return sorted(_strongest_only(found, unit, skin.shape), key=lambda spot: -spot.salience)
 
 
