@@ -200,20 +200,7 @@ def _refine(
 
 
 def _voted(level: _Level, weights: Floats, means: Floats) -> Integers:
-    sums, totals = np.zeros_like(level.picture), np.zeros(level.hole.shape, np.float32)
-    winners = np.full(level.matches.shape, -1, np.int32)
-    vote(
-        level.picture,
-        means,
-        level.targets,
-        level.matches,
-        weights,
-        sums,
-        totals,
-        winners,
-        np.zeros_like(totals),
-        np.zeros(4, np.float32),
-    )
+    sums, totals, winners = vote(level.picture, means, level.targets, level.matches, weights)
     box, covered = level.box.slices, totals[level.box.slices] > 0
     voted, picture, hole = (
         multiplied(sums[box], 1 / (totals[box] + np.float32(1e-30))),

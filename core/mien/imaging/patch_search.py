@@ -12,13 +12,16 @@ from mien.imaging.compiled import kernel
 RADIUS = 3
 SIDE = 2 * RADIUS + 1
 _CHANNELS = 4
+_ROW_LENGTH = np.uint64(SIDE * _CHANNELS)
 # The share of a difference in mean colour that is forgiven, and made up for in the vote, so that gradients run on.
 _BIAS = 0.75
+_FORGIVEN = np.float32(_BIAS * SIDE * SIDE)
 # A neighbour's choice is taken over a better one up to this factor, since whole pieces keep their grain.
 _COHERENCE = 0.92
+# Knuth's multiplicative hash spreads the seed, and his MMIX linear congruential generator draws from it.
+_SEED_HASH, _MULTIPLIER, _INCREMENT = 2654435761, np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 
-@kernel
 def search(
     picture: Floats,
     means: Floats,
@@ -32,46 +35,81 @@ def search(
 ) -> None:
     """One pass over the (count, 2) rows and columns of ``targets``, which improves their ``matches`` in place.
 
-    ``matches`` is (height, width, 2), and negative where there is no target. ``means`` are the patches' mean values.
-    Random guesses start ``reach`` pixels from the best so far. An odd ``seed`` runs backwards.
+    ``matches`` is (height, width, 2), and negative where there is no target. ``means`` are the patches' mean values,
+    and ``costs`` gets each target's. Random guesses start ``reach`` pixels from the best so far. An odd ``seed`` runs
+    backwards.
     """
-    height, width = sources.shape
-    flat, state, back = picture.reshape(-1), np.uint64(seed) * np.uint64(2654435761) + np.uint64(1), 1 - 2 * (seed & 1)
-    for number in range(len(targets)):
-        index = number if back > 0 else len(targets) - 1 - number
-        y, x = targets[index, 0], targets[index, 1]
-        best_y, best_x, least, radius, trial = matches[y, x, 0], matches[y, x, 1], np.float32(1e30), reach, 0
-        while radius >= 1:
-            v, u, favour = best_y, best_x, np.float32(1)
-            if trial in (1, 2):
-                dy, dx = back * (trial == 1), back * (trial == 2)
-                v, u, favour = matches[y - dy, x - dx, 0] + dy, matches[y - dy, x - dx, 1] + dx, np.float32(_COHERENCE)
-            elif trial:
-                state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-                v += (np.int64(state >> np.uint64(48)) * (2 * radius + 1) >> 16) - radius
-                u += (np.int64((state >> np.uint64(32)) & np.uint64(65535)) * (2 * radius + 1) >> 16) - radius
-                radius //= 2
-            trial += 1
-            if not (0 <= v < height and 0 <= u < width and sources[v, u]):
-                continue
-            cost = np.float32(distance_cost * ((v - y) ** 2 + (u - x) ** 2))
-            for channel in range(3):
-                cost -= np.float32(_BIAS * SIDE * SIDE) * (means[y, x, channel] - means[v, u, channel]) ** 2
-            for row in range(-RADIUS, RADIUS + 1):
-                here = np.uint64(((y + row) * width + x - RADIUS) * _CHANNELS)
-                there = np.uint64(((v + row) * width + u - RADIUS) * _CHANNELS)
-                for step in range(SIDE * _CHANNELS):
-                    difference = flat[here + np.uint64(step)] - flat[there + np.uint64(step)]
-                    cost += difference * difference
-                if cost * favour >= least:
-                    break
-            if cost * favour < least:
-                best_y, best_x, least = v, u, cost * favour
-        matches[y, x, 0], matches[y, x, 1], costs[index] = best_y, best_x, max(least, 0)
+    direction, state = -1 if seed % 2 else 1, np.uint64(seed * _SEED_HASH + 1)
+    _search(picture.ravel(), means, sources, targets, matches, costs, reach, distance_cost, direction, state)
+    np.maximum(costs, 0, out=costs)
 
 
 @kernel
+def _search(
+    flat: Floats,
+    means: Floats,
+    sources: Mask,
+    targets: Integers,
+    matches: Integers,
+    costs: Floats,
+    reach: int,
+    distance_cost: float,
+    direction: int,
+    state: np.uint64,
+) -> None:
+    """Each target tries its own match, those of the two neighbours before it, and then ever nearer random guesses."""
+    height, width = sources.shape
+    for number in range(len(targets)):
+        index = number if direction > 0 else len(targets) - 1 - number
+        y, x = targets[index, 0], targets[index, 1]
+        least, radius, trial = np.float32(1e30), reach, 0
+        while radius >= 1:
+            dy, dx = direction * (trial == 1), direction * (trial == 2)
+            v, u = matches[y - dy, x - dx, 0] + dy, matches[y - dy, x - dx, 1] + dx
+            favour = np.float32(_COHERENCE if dy + dx else 1.0)
+            if trial > 2:
+                state = state * _MULTIPLIER + _INCREMENT
+                bits = np.int64(state)
+                v += ((bits >> 48 & 65535) * (2 * radius + 1) >> 16) - radius
+                u += ((bits >> 32 & 65535) * (2 * radius + 1) >> 16) - radius
+                radius >>= 1
+            trial += 1
+            if (v < 0) | (v >= height) | (u < 0) | (u >= width) or not sources[v, u]:
+                continue
+            cost = np.float32(distance_cost * ((v - y) * (v - y) + (u - x) * (u - x)))
+            for channel in range(3):
+                difference = means[y, x, channel] - means[v, u, channel]
+                cost -= _FORGIVEN * difference * difference
+            for row in range(-RADIUS, RADIUS + 1):
+                # Unsigned indices need no test for wrapping round, so this loop is vectorised.
+                here = np.uint64(((y + row) * width + x - RADIUS) * _CHANNELS)
+                there = np.uint64(((v + row) * width + u - RADIUS) * _CHANNELS)
+                for step in range(_ROW_LENGTH):
+                    difference = flat[here + step] - flat[there + step]
+                    cost += difference * difference
+                if cost * favour >= least:
+                    break
+            else:
+                matches[y, x, 0], matches[y, x, 1], least = v, u, cost * favour
+        costs[index] = least
+
+
 def vote(
+    picture: Floats, means: Floats, targets: Integers, matches: Integers, weights: Floats
+) -> tuple[Floats, Floats, Integers]:
+    """Lay each target's match over it, with its own of ``weights``.
+
+    Returns, for each pixel, the weighted sum of what was laid there, the total weight, and the row and column that its
+    heaviest patch would copy, which are -1 if there is none.
+    """
+    sums, (totals, heaviest) = np.zeros_like(picture), np.zeros((2, *picture.shape[:2]), np.float32)
+    winners = np.full(matches.shape, -1, np.int32)
+    _vote(picture, means, targets, matches, weights, sums, totals, winners, heaviest, np.zeros(_CHANNELS, np.float32))
+    return sums, totals, winners
+
+
+@kernel
+def _vote(
     picture: Floats,
     means: Floats,
     targets: Integers,
@@ -83,11 +121,7 @@ def vote(
     heaviest: Floats,
     bias: Floats,
 ) -> None:
-    """Add each target's match into ``sums`` and its weight into ``totals``.
-
-    ``winners`` gets, for each pixel, the row and column that its heaviest patch would copy, and ``heaviest`` that
-    patch's weight. Those start at zero, as does ``bias``, which is room for a value of each channel.
-    """
+    """``heaviest`` and ``bias`` start at zero, and are room for each winner's weight and for a shift in tone."""
     for index in range(len(targets)):
         y, x, weight = targets[index, 0], targets[index, 1], weights[index]
         v, u = matches[y, x, 0], matches[y, x, 1]
