@@ -12,18 +12,17 @@ import cv2
 import numpy as np
 from av.container import OutputContainer
 from av.video.reformatter import ColorRange, Colorspace, VideoReformatter
-from PIL import GifImagePlugin, Image
+from PIL import Image
 
 from mien.errors import MienError
 from mien.imaging.atomic import replacing
 from mien.imaging.clips import Frame
+from mien.imaging.gif import write_gif
 from mien.imaging.sound import RATE, Sound
 
 ANIMATION_SUFFIXES = (".mp4", ".gif", ".webp")
 # Ticks a second. 24, 25, 29.97, 30 and 60 frames a second all fall on them exactly.
 _CLOCK = 90_000
-# Hundredths of a second. Browsers play any shorter delay as ten.
-_SHORTEST_GIF_DELAY = 2
 _BT709 = 1
 # x264's constant rate factor of 17 is close to lossless to the eye. Without B-frames, frames are stored in order.
 _X264_OPTIONS = {"crf": "17", "preset": "veryfast", "bf": "0"}
@@ -32,8 +31,6 @@ _PRORES_OPTIONS = {"profile": "4444", "flags": "+qscale", "global_quality": "472
 _BITS_PER_CHANNEL = 96_000
 # WebP's quality runs to 100, and its method from 0, the quickest, to 6, the smallest.
 _WEBP_QUALITY, _WEBP_METHOD = 92, 3
-# A GIF's palette is chosen from about this many pixels. All of them would take ten times as long.
-_PALETTE_SAMPLES = 16_000
 
 
 def write_animation(frames: Iterable[Frame], path: Path, sound: Sound | None = None) -> None:
@@ -43,13 +40,13 @@ def write_animation(frames: Iterable[Frame], path: Path, sound: Sound | None = N
     """
     suffix = path.suffix.lower()
     if suffix not in (*ANIMATION_SUFFIXES, ".mov"):
-        raise MienError(f"{path}: the name must end in .mp4, .gif or .webp")
+        raise MienError(f"{path}: the name must end in .mp4, .mov, .gif or .webp")
     with replacing(path) as stream:
         try:
             if suffix in (".mp4", ".mov"):
                 _write_video(_with_ends(frames), stream, suffix[1:], sound)
             else:
-                (_write_gif if suffix == ".gif" else _write_webp)(_with_ends(frames), stream)
+                (write_gif if suffix == ".gif" else _write_webp)(_with_ends(frames), stream)
         except av.FFmpegError as error:
             # When a write fails, closing the container fails too, and its error hides the disk's own.
             cause = error.__context__ if isinstance(error.__context__, OSError) else error
@@ -135,21 +132,3 @@ def _write_webp(frames: Iterator[tuple[Frame, float]], stream: BinaryIO) -> None
     length = stream.tell()
     stream.seek(4)
     stream.write((length - 8).to_bytes(4, "little"))
-
-
-def _write_gif(frames: Iterator[tuple[Frame, float]], stream: BinaryIO) -> None:
-    """Write a looping GIF with a palette for each frame, dropping frames that are too brief for browsers."""
-    written = None
-    for frame, end in frames:
-        delay = round(100 * end) - (written or 0)
-        if delay < _SHORTEST_GIF_DELAY and written is not None:
-            continue
-        stride = max(round((frame.pixels[..., 0].size / _PALETTE_SAMPLES) ** 0.5), 1)
-        palette = Image.fromarray(frame.pixels[::stride, ::stride]).quantize(256, Image.Quantize.MEDIANCUT)
-        image = Image.fromarray(frame.pixels).quantize(palette=palette, dither=Image.Dither.FLOYDSTEINBERG)
-        if written is None:
-            stream.writelines(GifImagePlugin.getheader(image.copy(), info={"loop": 0, "optimize": False})[0])
-        delay = max(delay, _SHORTEST_GIF_DELAY)
-        stream.writelines(GifImagePlugin.getdata(image, duration=10 * delay, include_color_table=True))
-        written = (written or 0) + delay
-    stream.write(b";")

@@ -123,3 +123,18 @@ def test_a_disk_that_fills_up_is_named_as_the_cause(tmp_path, name):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_gif_keeps_its_still_parts_still_and_follows_a_slow_fade(tmp_path):
+    rows, columns = np.indices((90, 120))
+    frames = np.repeat(np.dstack([2 * rows, 2 * columns, rows + columns])[None], 12, axis=0).astype(np.uint8)
+    for index, pixels in enumerate(frames):
+        pixels[:20, 8 * index : 8 * index + 20] = np.random.default_rng(index).integers(0, 256, (20, 20, 3))
+        pixels[70:] = 100 + index
+    write_animation((Frame(pixels, index / 25) for index, pixels in enumerate(frames)), tmp_path / "a.gif")
+    with Image.open(tmp_path / "a.gif") as image:
+        read = np.array([each.convert("RGB") for each in ImageSequence.Iterator(image)])
+    assert np.array_equal(read, [frame.pixels for frame in Clip(tmp_path / "a.gif").frames()])
+    assert (read[:, 20:70] == read[0, 20:70]).all()
+    assert read[:, 70:].mean(axis=(1, 2, 3)) == pytest.approx(100 + np.arange(12), abs=3)
+    assert np.abs(read.astype(int) - frames).mean() < 6
