@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from mien.fill.window import Inference, fill_window
 from mien.imaging.arrays import Floats, Integers, Mask, Picture, Pixels
 from mien.imaging.box import Box
 from mien.imaging.change import Change, Patch, add_change
-from mien.imaging.colour import white_level
+from mien.imaging.colour import from_float, to_float, white_level
 from mien.imaging.compiled import small_matrices
 from mien.imaging.masks import checked_mask, islands
 from mien.imaging.patch_fill import patch_fill
@@ -54,6 +55,16 @@ class Limits:
     """What is clear is never copied, and the hole becomes as opaque as its rim."""
 
 
+class _Piece(NamedTuple):
+    """A hole, or a length of a long one."""
+
+    box: Box
+    mask: Mask
+    """Of the box's size."""
+    thickness: float
+    """The whole hole's, in pixels."""
+
+
 def fill(
     pixels: Pixels,
     mask: Mask,
@@ -77,56 +88,67 @@ def fill_and_explain(
 ) -> tuple[Change, Inference | None]:
     """Fill as ``fill`` does, and also return what was inferred for the largest piece, if the process filled it."""
     check_pixels(pixels)
-    remaining = checked_mask(mask, "fill", pixels.shape).copy()
-    if not remaining.any():
+    mask = checked_mask(mask, "fill", pixels.shape)
+    if not mask.any():
         raise MienError("the mask is empty, so there is nothing to fill")
-    if remaining.all():
+    if mask.all():
         raise MienError("the mask covers the whole picture, so there is nothing to fill it from")
-    sources = _extent_of_sources(limits, remaining)
-    pieces, whole = list(_pieces(remaining)), Box.of_shape(pixels.shape)
-    change, rng, white = Change(), np.random.default_rng(settings.seed), white_level(pixels)
-    largest, explained = 0, None
-    for index, (part, own, thickness) in enumerate(pieces):
-        context = float(np.interp(thickness, _THICKNESSES, _CONTEXTS))
-        is_dab = settings.method == "auto" and not settings.asks_for_process and limits.copy_from is None
-        is_dab &= thickness < twins.THICKEST and max(part.shape) < twins.LONGEST and len(pieces) == 1
-        if is_dab and (patch := _twin_patch(pixels, part, remaining, limits, settings.seed)):
-            change = Change(patch)
-            break
-        box = part.padded(context).union(sources).overlap(whole)
-        while not (known := _known(box, remaining, limits)).any() and box != whole:
-            box = box.padded(max(box.shape)).overlap(whole)
-        if not known.any():
-            raise MienError("all of the picture is in the hole, clear or not to be copied, so nothing can fill it")
-        crop, hole = pixels[box.slices].copy(), np.zeros(box.shape, bool)
+    pieces = list(_pieces(mask))
+    if len(pieces) == 1 and (patch := _cloned(pixels, mask, pieces[0], settings, limits)):
+        change, inference = Change(patch), None
+    else:
+        change, inference = _piece_by_piece(pixels, mask, pieces, settings, progress, limits)
+    return Change(*change.patches, *_alpha_patches(limits.alpha, mask)), inference
+
+
+def _cloned(pixels: Picture, hole: Mask, piece: _Piece, settings: FillSettings, limits: Limits) -> Patch | None:
+    """A small hole copied whole from its twin nearby, if it has one and the method is left to Mien."""
+    is_automatic = settings.method == "auto" and not settings.asks_for_process and limits.copy_from is None
+    if not (is_automatic and piece.thickness < twins.THICKEST and max(piece.box.shape) < twins.LONGEST):
+        return None
+    box = piece.box.padded(twins.REACH).overlap(Box.of_shape(pixels.shape))
+    crop = pixels[box.slices]
+    filled = twins.from_twin(to_float(crop), hole[box.slices], _known(box, hole, limits), settings.seed)
+    return None if filled is None else Patch.between(crop, from_float(filled, crop), box)
+
+
+def _piece_by_piece(
+    pixels: Picture, mask: Mask, pieces: list[_Piece], settings: FillSettings, progress: Progress, limits: Limits
+) -> tuple[Change, Inference | None]:
+    """Fill each piece by the method that suits it. Later pieces see the earlier ones as known."""
+    remaining, sources = mask.copy(), _extent_of_sources(limits, mask)
+    kernel = "empirical" if settings.kernel == "auto" and len(pieces) > _MOST_FITTED_PIECES else settings.kernel
+    change, rng = Change(), np.random.default_rng(settings.seed)
+    largest, explained = max(pieces, key=lambda piece: piece.mask.sum()), None
+    for index, piece in enumerate(pieces):
+        box, known = _window(piece, sources, remaining, limits)
+        crop, hole, at = pixels[box.slices].copy(), np.zeros(box.shape, bool), piece.box.within(box).slices
         add_change(crop, box, change, 1)
-        hole[part.within(box).slices] = own
+        hole[at] = piece.mask
         usable = None if limits.copy_from is None else known & limits.copy_from[box.slices]
-        rgb, report = np.multiply(crop, np.float32(1 / white), dtype=np.float32), step(progress, index, len(pieces))
-        if _suits_process(rgb, hole, known, usable, thickness, settings):
-            kernel = "empirical" if settings.kernel == "auto" and len(pieces) > _MOST_FITTED_PIECES else settings.kernel
+        rgb, report = to_float(crop), step(progress, index, len(pieces))
+        if _suits_process(rgb, hole, known, usable, piece.thickness, settings):
             known = known if usable is None else usable | (known & dilated(hole, _KEPT_RIM))
             with small_matrices():
                 filled, inference = fill_window(rgb, hole, known, replace(settings, kernel=kernel), rng, report)
+            explained = inference if piece is largest else explained
         else:
-            seed, inference = int(rng.integers(2**30)), None
-            filled = patch_fill(rgb, ~known, seed, report, wanted=hole, usable=usable)
-        at = part.within(box).slices
-        after = np.where(own[..., None], np.rint(filled[at].clip(0, 1) * white).astype(crop.dtype), crop[at])
-        change = Change(*change.patches, Patch.between(crop[at], after, part))
-        remaining[part.slices] &= ~own
-        if own.sum() > largest:
-            largest, explained = own.sum(), inference
-    return Change(*change.patches, *_closing(limits.alpha, mask != 0)), explained
+            filled = patch_fill(rgb, ~known, int(rng.integers(2**30)), report, wanted=hole, usable=usable)
+        after = np.where(piece.mask[..., None], from_float(filled[at], crop), crop[at])
+        change = Change(*change.patches, Patch.between(crop[at], after, piece.box))
+        remaining[piece.box.slices] &= ~piece.mask
+    return change, explained
 
 
-def _twin_patch(pixels: Picture, part: Box, hole: Mask, limits: Limits, seed: int) -> Patch | None:
-    box, white = part.padded(twins.REACH).overlap(Box.of_shape(pixels.shape)), white_level(pixels)
-    crop = pixels[box.slices]
-    filled = twins.from_twin(crop * np.float32(1 / white), hole[box.slices], _known(box, hole, limits), seed)
-    if filled is None:
-        return None
-    return Patch.between(crop, np.rint(filled.clip(0, 1) * white).astype(crop.dtype), box)
+def _window(piece: _Piece, sources: Box, remaining: Mask, limits: Limits) -> tuple[Box, Mask]:
+    """The part of the picture that a piece is filled from, and its known pixels. It grows until it has some."""
+    whole, context = Box.of_shape(remaining.shape), float(np.interp(piece.thickness, _THICKNESSES, _CONTEXTS))
+    box = piece.box.padded(context).union(sources).overlap(whole)
+    while not (known := _known(box, remaining, limits)).any():
+        if box == whole:
+            raise MienError("all of the picture is in the hole, clear or not to be copied, so nothing can fill it")
+        box = box.padded(max(box.shape)).overlap(whole)
+    return box, known
 
 
 def _extent_of_sources(limits: Limits, hole: Mask) -> Box:
@@ -156,7 +178,7 @@ def _suits_process(
     return usable is None and thickness > _THIN and regularity(rgb, hole, known, thickness) > _REGULAR
 
 
-def _closing(alpha: Integers | None, hole: Mask) -> Iterator[Patch]:
+def _alpha_patches(alpha: Integers | None, hole: Mask) -> Iterator[Patch]:
     """Patches that make each hole as opaque as its rim. Where a cut-out's outline enters one, it runs on."""
     if alpha is None:
         return
@@ -173,11 +195,8 @@ def _closing(alpha: Integers | None, hole: Mask) -> Iterator[Patch]:
             yield Patch(box, np.zeros((*box.shape, 3), np.int8), after * raised)
 
 
-def _pieces(mask: Mask) -> Iterator[tuple[Box, Mask, float]]:
-    """Yield each hole's box, its mask within that box, and its thickness in pixels.
-
-    A long thin hole is cut up, so that the cost follows its area and not its span.
-    """
+def _pieces(mask: Mask) -> Iterator[_Piece]:
+    """Yield each hole. A long thin one is cut up, so that the cost follows its area and not its span."""
     for box, own in islands(mask, _SPACING):
         thickness = 2 * float(distance_transform(np.pad(own, 1)).max())
         counts = [max(round(side / max(_PIECE_PER_THICKNESS * thickness, _SHORTEST_PIECE)), 1) for side in own.shape]
@@ -188,4 +207,4 @@ def _pieces(mask: Mask) -> Iterator[tuple[Box, Mask, float]]:
             cell = Box(int(columns[column]), int(rows[row]), int(columns[column + 1]), int(rows[row + 1]))
             tight = Box.of_mask(own[cell.slices]).moved(cell.left, cell.top)
             if not tight.is_empty:
-                yield tight.moved(box.left, box.top), own[tight.slices], thickness
+                yield _Piece(tight.moved(box.left, box.top), own[tight.slices], thickness)

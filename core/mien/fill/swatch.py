@@ -8,8 +8,8 @@ import numpy as np
 
 from mien.errors import MienError
 from mien.fill.texture import lighting, relit, unlit
-from mien.imaging.arrays import Floats, Pixels
-from mien.imaging.colour import white_level
+from mien.imaging.arrays import Floats
+from mien.imaging.colour import from_float, to_float
 from mien.imaging.materials import NORMAL_DX, NORMAL_GL, Material, unit_normals
 from mien.imaging.photo import Photo
 from mien.imaging.planes import multiplied, resized
@@ -24,12 +24,13 @@ class Swatch:
         self.material, photo = material, material.colour
         if min(photo.pixels.shape[:2]) < _SMALLEST:
             raise MienError(f"the swatch must be at least {_SMALLEST} pixels a side")
-        self.alpha = None if photo.alpha is None else _unit(photo.alpha)
+        self.alpha = None if photo.alpha is None else to_float(photo.alpha)
         solid = np.ones(photo.pixels.shape[:2], bool) if self.alpha is None else self.alpha > 0.5
         if not solid.any():
             raise MienError("the swatch is wholly transparent")
-        light = lighting(_unit(photo.pixels), solid)
-        self.colour = relit(unlit(_unit(photo.pixels), light), light.mean(axis=(0, 1), keepdims=True))
+        rgb = to_float(photo.pixels)
+        light = lighting(rgb, solid)
+        self.colour = relit(unlit(rgb, light), light.mean(axis=(0, 1), keepdims=True))
         self.matched = self.colour
         """What patches are compared by: the colour, over black or white where it is clear."""
         if self.alpha is not None:
@@ -46,21 +47,13 @@ class Swatch:
             colour, alpha = multiplied(both[..., :3], 1 / np.maximum(both[..., 3], 1e-3)), both[..., 3]
         maps = {}
         for name, each in self.material.maps.items():
-            values = arranged(resized(_unit(each.pixels), photo.pixels.shape))
+            values = arranged(resized(to_float(each.pixels), photo.pixels.shape))
             values = unit_normals(values) if name in (NORMAL_GL, NORMAL_DX) else values
-            maps[name] = replace(each, pixels=_levels(values, each.pixels), alpha=None)
+            maps[name] = replace(each, pixels=from_float(values, each.pixels), alpha=None)
         return Material(self.photo_of(colour, alpha), maps, self.material.notes)
 
     def photo_of(self, colour: Floats, alpha: Floats | None) -> Photo:
         """Values from 0 to 1, at the swatch's depth and with its profile."""
         like = self.material.colour
-        opacity = None if alpha is None else _levels(alpha, like.pixels)
-        return Photo(_levels(colour, like.pixels), opacity, icc_profile=like.icc_profile, grey=like.grey)
-
-
-def _unit(levels: Pixels) -> Floats:
-    return np.asarray(levels * np.float32(1 / white_level(levels)))
-
-
-def _levels(values: Floats, like: Pixels) -> Pixels:
-    return np.asarray(np.rint(values.clip(0, 1) * white_level(like)), like.dtype)
+        opacity = None if alpha is None else from_float(alpha, like.pixels)
+        return Photo(from_float(colour, like.pixels), opacity, icc_profile=like.icc_profile, grey=like.grey)

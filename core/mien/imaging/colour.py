@@ -22,9 +22,19 @@ def to_8_bit(samples: Pixels) -> Pixels:
     return cv2.convertScaleAbs(samples, alpha=1 / 257).reshape(samples.shape)
 
 
+def to_float(samples: Pixels) -> Floats:
+    """Return samples as float32, from 0 for black to 1 for white."""
+    return np.asarray(np.multiply(samples, np.float32(1 / white_level(samples)), dtype=np.float32))
+
+
+def from_float(values: Floats, like: Picture) -> Pixels:
+    """Invert ``to_float``, at the bit depth of ``like``. Values beyond black and white are clipped."""
+    return np.asarray(np.rint(values.clip(0, 1) * white_level(like)), like.dtype)
+
+
 def to_log(pixels: Pixels) -> Floats:
     """Return float32 natural logarithms of the pixels, in which white is about 0."""
-    levels = np.multiply(pixels, np.float32(1 / white_level(pixels)), dtype=np.float32)
+    levels = to_float(pixels)
     levels += BLACK_LIFT
     return np.asarray(np.log(levels, out=levels))
 

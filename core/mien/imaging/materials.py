@@ -9,7 +9,7 @@ import numpy as np
 
 from mien.errors import MienError
 from mien.imaging.arrays import Floats, Pixels
-from mien.imaging.colour import white_level
+from mien.imaging.colour import to_float, white_level
 from mien.imaging.photo import Photo
 from mien.imaging.reading import READABLE_SUFFIXES, read_photo
 from mien.imaging.writing import write_photo
@@ -121,7 +121,7 @@ def lighting_maps(names: Collection[str]) -> list[str]:
 
 def lit(colour: Pixels, maps: Mapping[str, Pixels]) -> Pixels:
     """A preview of a material under a lamp at its upper left, in 8 bits."""
-    levels = {name: pixels * np.float32(1 / white_level(pixels)) for name, pixels in maps.items()}
+    levels = {name: to_float(pixels) for name, pixels in maps.items()}
     normals = np.zeros(colour.shape, np.float32) + np.array([0, 0, 1], np.float32)
     if normal := next((name for name in (NORMAL_GL, NORMAL_DX) if name in levels), None):
         normals = (2 * levels[normal] - 1) * np.array([1, 1 if normal == NORMAL_GL else -1, 1], np.float32)

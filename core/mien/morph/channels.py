@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from mien.imaging.arrays import Floats, Mask, Pixels
-from mien.imaging.colour import brightness, white_level
+from mien.imaging.colour import brightness, to_float
 from mien.imaging.planes import blurred, resized
 
 # Luma, red against green, and yellow against blue.
@@ -49,7 +49,7 @@ def smoothed(plane: Floats, sigma: float, tiles: bool) -> Floats:
 
 def unit_rgb(pixels: Pixels, shape: tuple[int, int]) -> Floats:
     """Resize pixels to ``shape`` as float32 from 0 to 1."""
-    return np.asarray(resized(pixels, shape) * np.float32(1 / white_level(pixels)))
+    return to_float(resized(pixels, shape))
 
 
 def find_features(rgb: Floats, size: float, tiles: bool) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 
 from mien.errors import MienError
 from mien.imaging.arrays import Floats, Integers
-from mien.imaging.colour import white_level
+from mien.imaging.colour import to_float, white_level
 from mien.imaging.compiled import in_parallel
 from mien.imaging.materials import HEIGHT, NORMAL_DX, NORMAL_GL, Material, unit_normals
 from mien.imaging.photo import Photo
@@ -113,7 +113,7 @@ class Morph:
 
     @cached_property
     def _colours(self) -> list[Floats]:
-        return [_unit(end) for end in self._ordered(self.ends)]
+        return [to_float(end.pixels) for end in self._ordered(self.ends)]
 
     @cached_property
     def _solidity(self) -> Solidity:
@@ -159,7 +159,7 @@ class Morph:
         return blended(colours[0], colours[1], time, texture=not self.flow.portraits)
 
     def _mixed_map(self, name: str, ends: Sequence[Photo], maps: Sequence[Floats], shares: Floats) -> Floats:
-        first, second = (self._warped(_unit(end), map_) for end, map_ in zip(ends, maps, strict=True))
+        first, second = (self._warped(to_float(end.pixels), map_) for end, map_ in zip(ends, maps, strict=True))
         if name not in (NORMAL_GL, NORMAL_DX):
             return cv2.blendLinear(second, first, shares, 1 - shares)
         first, second = (_turned(each, map_, name) for each, map_ in zip((first, second), maps, strict=True))
@@ -171,10 +171,6 @@ class Morph:
             cv2.BORDER_WRAP if self.flow.tiles else cv2.BORDER_REPLICATE if self.flow.portraits else cv2.BORDER_REFLECT
         )
         return cv2.remap(plane, map_, None, interpolation, borderMode=border)
-
-
-def _unit(photo: Photo) -> Floats:
-    return np.asarray(photo.pixels * np.float32(1 / white_level(photo.pixels)))
 
 
 def _turned(normals: Floats, map_: Floats, name: str) -> Floats:

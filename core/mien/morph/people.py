@@ -12,7 +12,7 @@ from mien.face.parts import coarse_part
 from mien.face.skin import find_face_skin
 from mien.imaging.arrays import Floats
 from mien.imaging.box import Box
-from mien.imaging.colour import to_8_bit, white_level
+from mien.imaging.colour import to_8_bit, to_float
 from mien.imaging.photo import Photo
 from mien.imaging.planes import (
     blurred,
@@ -67,11 +67,10 @@ def _cut(photo: Photo) -> Cut | None:
     head = find_face_skin(small, face)
     layers, frame = layers_of(small, head, _UNCOVERED, silent), head.segments.frame
     backdrop, colour, alpha = (
-        resized(each * np.float32(1 / 255), shape)
-        for each in (layers.backdrop, layers.person[..., :3], layers.person[..., 3])
+        resized(to_float(each), shape) for each in (layers.backdrop, layers.person[..., :3], layers.person[..., 3])
     )
     # What the smaller copy lacks goes into both layers, so that together they are the photo.
-    detail = photo.pixels / np.float32(white_level(photo.pixels)) - backdrop - multiplied(colour - backdrop, alpha)
+    detail = to_float(photo.pixels) - backdrop - multiplied(colour - backdrop, alpha)
     hair = coarse_part(head, "hair", frame)
     skin = np.maximum(
         sum(coarse_part(head, part, frame) for part in ("face", "neck", "beard")),
