@@ -1,6 +1,6 @@
 """The edit that continues a texture through a hole."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from mien.edits.recipe import Recipe
 from mien.edits.underlay import Underlay
@@ -10,7 +10,7 @@ from mien.fill.report import Report, report_on
 from mien.fill.window import Inference
 from mien.imaging.arrays import Mask, Pixels
 from mien.imaging.change import Change
-from mien.imaging.shapes import rasterised
+from mien.imaging.shapes import Shape, inverted, rasterised
 from mien.progress import Progress
 
 
@@ -45,13 +45,15 @@ class FillRecipe(Recipe):
             return Change(), None
 
         def fill() -> tuple[Change, Inference | None]:
-            opposite = [replace(mark, subtract=not mark.subtract) for mark in self.marks]
-            marked = (rasterised(marks, picture.shape) if marks else None for marks in (self.marks, opposite))
-            copy_from, never_copy = (mask if mask is not None and mask.any() else None for mask in marked)
+            copy_from, never_copy = (_marked(marks, picture.shape) for marks in (self.marks, inverted(self.marks)))
             limits = Limits(copy_from, never_copy, picture.alpha())
             return fill_and_explain(picture, rasterised(self.selection, picture.shape), self.settings, progress, limits)
 
         return picture.remembered("fill", self, fill)
+
+
+def _marked(marks: tuple[Shape, ...], shape: tuple[int, ...]) -> Mask | None:
+    return mask if marks and (mask := rasterised(marks, shape)).any() else None
 
 
 def fill_skin(pixels: Pixels, gap: Mask, skin: Mask, seed: int, progress: Progress) -> Change:

@@ -10,7 +10,7 @@ from mien.imaging.arrays import Mask
 from mien.imaging.box import Box
 from mien.imaging.change import Change
 from mien.imaging.planes import resized
-from mien.imaging.shapes import Region, rasterised
+from mien.imaging.shapes import Region, inverted, rasterised
 from mien.progress import Progress, span
 from mien.retouch import RetouchSettings
 from mien.retouch.amounts import Amounts, FaceAmounts
@@ -102,4 +102,4 @@ class RetouchRecipe(Recipe):
     def _kept(self, picture: Underlay) -> Mask | None:
         if not any(mark.subtract for mark in self.marks):
             return None
-        return rasterised((replace(mark, subtract=not mark.subtract) for mark in self.marks), picture.shape)
+        return rasterised(inverted(self.marks), picture.shape)

@@ -1,7 +1,7 @@
 """Selections as plain data. Shapes apply in order, each adding to or subtracting from those before."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -74,6 +74,11 @@ def rasterised(shapes: Iterable[Shape], picture_shape: tuple[int, ...]) -> Mask:
             path = _fixed_point((shape.points[0], *shape.points))
             cv2.polylines(canvas, [path], False, value, max(round(2 * shape.radius), 1), shift=_FRACTION_BITS)
     return canvas.view(bool)
+
+
+def inverted(shapes: Iterable[Shape]) -> tuple[Shape, ...]:
+    """Return the shapes with adding and subtracting swapped, so that they select what was taken away."""
+    return tuple(replace(shape, subtract=not shape.subtract) for shape in shapes)
 
 
 def covers_any_of(polygon: Polygon, picture_shape: tuple[int, ...]) -> bool:
