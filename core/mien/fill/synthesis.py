@@ -12,7 +12,6 @@ from mien.fill.learning import learn
 from mien.fill.settings import FillSettings
 from mien.fill.swatch import Swatch
 from mien.fill.texture import Palette
-from mien.fill.tiling import on_torus
 from mien.imaging.arrays import Floats, Pixels
 from mien.imaging.colour import brightness
 from mien.imaging.compiled import small_matrices
@@ -20,6 +19,7 @@ from mien.imaging.materials import Material
 from mien.imaging.photo import Photo, check_pixels
 from mien.imaging.planes import resized, scaled_shape
 from mien.imaging.quilting import corners_inside
+from mien.imaging.torus import resized_on_torus
 from mien.progress import Progress, silent, span
 
 _MOST_PIXELS = 8192**2
@@ -87,10 +87,10 @@ def grow(
     # The prior is drawn on a torus. One that must not tile gets a larger torus, and is cropped.
     torus = work if tileable else (work[0] + side, work[1] + side)
     draw = _prior_draw(table, scaled_shape(torus, zoom), rng)
-    guide = on_torus(draw[..., None] * palette.axes[0] + palette.mean, torus)
+    guide = resized_on_torus(draw[..., None] * palette.axes[0] + palette.mean, torus)
 
     def sized(planes: Floats) -> Floats:
-        return on_torus(planes, shape) if tileable else planes[: shape[0], : shape[1]]
+        return resized_on_torus(planes, shape) if tileable else planes[: shape[0], : shape[1]]
 
     if settings.result != "quilted":
         return Material(_drawn(swatch, sized(guide)))

@@ -2,7 +2,6 @@
 
 import math
 
-import cv2
 import numpy as np
 
 from mien.fill.guided import PatchLibrary, PatchQuery, Placement, seam_weights, wrapped_square
@@ -12,6 +11,7 @@ from mien.imaging.arrays import Floats
 from mien.imaging.compiled import small_matrices
 from mien.imaging.materials import Material
 from mien.imaging.quilting import corners_inside
+from mien.imaging.torus import has_seam, resized_on_torus
 from mien.progress import Progress, silent
 from mien.seeds import check_seed
 
@@ -21,7 +21,7 @@ _PATCH = 0.2
 _SEARCH_PIXELS = 320**2
 # A pattern is cropped to whole repeats only if that keeps this share of it.
 _LEAST_KEPT = 0.7
-# The join of two edges differs this many times more than neighbouring lines do, if it is a seam.
+# The tolerance for a seam. It is low, since covering one needlessly does little harm.
 _SEAM = 1.15
 _REUSE_COST = 0.3
 
@@ -45,18 +45,9 @@ def make_tile(material: Material, *, seed: int = 0, progress: Progress = silent)
         result = planes.copy()
         for placement in placements:
             placement.lay(planes, result)
-        return on_torus(result, (shape[0], shape[1]))
+        return resized_on_torus(result, (shape[0], shape[1]))
 
     return swatch.rearranged(tiled)
-
-
-def on_torus(planes: Floats, shape: tuple[int, int]) -> Floats:
-    """Resize to ``shape`` with wrapped borders, so that a texture that tiles still does."""
-    if planes.shape[:2] == shape:
-        return planes
-    zoom = np.divide(planes.shape[1::-1], shape[::-1])
-    flags, to_source = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP, np.column_stack([np.diag(zoom), zoom / 2 - 0.5])
-    return cv2.warpAffine(planes, to_source, shape[::-1], flags=flags, borderMode=cv2.BORDER_WRAP)
 
 
 def _whole_repeats(lines: Floats, spacing: float | None) -> slice:
@@ -72,11 +63,6 @@ def _whole_repeats(lines: Floats, spacing: float | None) -> slice:
     return slice(None)
 
 
-def _has_seam(lines: Floats) -> bool:
-    steps = np.abs(np.diff(np.concatenate([lines[-4:], lines[:4]]), axis=0)).mean(axis=(1, 2))
-    return bool(steps[3] > _SEAM * np.delete(steps, 3).max())
-
-
 def _over_seams(
     even: Floats, spacings: list[float | None], rng: np.random.Generator, progress: Progress
 ) -> list[Placement]:
@@ -86,7 +72,7 @@ def _over_seams(
     library = PatchLibrary(even, corners_inside(np.ones((height, width), bool), side), side, zoom)
     there, corners = np.ones((height, width), bool), []
     for axis, length in enumerate((width, height)):
-        if _has_seam(even.swapaxes(0, axis)):
+        if has_seam(even, axis, _SEAM):
             there.swapaxes(0, axis)[[0, -1]] = False
             along = np.linspace(0, length, math.ceil(3 * length / side), endpoint=False).astype(int) - side // 2
             corners += [(place, -side // 2) if axis else (-side // 2, place) for place in along.tolist()]

@@ -6,6 +6,7 @@ import numpy as np
 from mien.imaging.arrays import Floats, Mask, Pixels
 from mien.imaging.colour import brightness, to_float
 from mien.imaging.planes import blurred, resized
+from mien.imaging.torus import wrapped
 
 # Luma, red against green, and yellow against blue.
 _OPPONENTS = np.array([[0.299, 0.587, 0.114], [0.5, -0.5, 0], [0.25, 0.25, -0.5]], np.float32)
@@ -29,14 +30,6 @@ _COLOUR_FLOOR = 0.05
 
 # Real grids have corners and grain, so their coherence is multiplied by this to count as fully straight.
 _STRAIGHTNESS_GAIN = 1.6
-# The step across a seam may be this many times the usual step between lines. More lets visible seams through.
-_SEAM_TOLERANCE = 1.35
-_SAMPLED_LINES = 24
-
-
-def wrapped(plane: Floats, margin: int) -> Floats:
-    """Pad a plane on every side with ``margin`` pixels from the opposite side."""
-    return cv2.copyMakeBorder(plane, margin, margin, margin, margin, cv2.BORDER_WRAP)
 
 
 def smoothed(plane: Floats, sigma: float, tiles: bool) -> Floats:
@@ -103,17 +96,3 @@ def straightness(rgb: Floats) -> float:
     # The fourth power gives gradients at right angles the same phase, so that they add up and others cancel.
     aligned = np.abs((slopes**4 / energy).sum())
     return float(min(_STRAIGHTNESS_GAIN * aligned / energy.sum(), 1))
-
-
-def is_tileable(pixels: Pixels) -> bool:
-    """Whether opposite edges differ no more than neighbouring rows and columns do."""
-    for lines in (pixels, pixels.swapaxes(0, 1)):
-        if len(lines) < 8:
-            return False
-        rows = np.r_[0, 1, len(lines) - 2, len(lines) - 3, np.linspace(0, len(lines) - 2, _SAMPLED_LINES).astype(int)]
-        steps = np.abs(lines[rows].astype(np.float32) - lines[rows + 1]).mean(axis=(1, 2))
-        if np.abs(lines[0].astype(np.float32) - lines[-1]).mean() > _SEAM_TOLERANCE * max(
-            steps[:4].mean(), steps.mean()
-        ):
-            return False
-    return True

@@ -11,7 +11,8 @@ import numpy as np
 from mien.imaging.arrays import Floats, Integers, Pixels
 from mien.imaging.colour import brightness
 from mien.imaging.planes import distance_transform, shape_within
-from mien.morph.channels import feature_size, find_features, smoothed, unit_rgb, wrapped
+from mien.imaging.torus import wrapped
+from mien.morph.channels import feature_size, find_features, smoothed, unit_rgb
 
 _SIDE = 512
 # The weights, in a place's turn, of its feature's chance, of the ground under that feature, of the depth within it, and

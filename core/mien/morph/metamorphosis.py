@@ -15,8 +15,9 @@ from mien.imaging.compiled import in_parallel
 from mien.imaging.materials import HEIGHT, NORMAL_DX, NORMAL_GL, Material, unit_normals
 from mien.imaging.photo import Photo
 from mien.imaging.planes import multiplied, resized, shape_within, smoothstep
+from mien.imaging.torus import wrapped
 from mien.morph.blending import blended
-from mien.morph.channels import unit_rgb, wrapped
+from mien.morph.channels import unit_rgb
 from mien.morph.energy import carry
 from mien.morph.handover import turns, working_shape
 from mien.morph.people import composed, cut_of

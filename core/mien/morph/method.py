@@ -11,7 +11,7 @@ from mien.imaging.arrays import Floats, Mask, Pixels
 from mien.imaging.materials import Material
 from mien.imaging.photo import Photo
 from mien.imaging.shapes import Point
-from mien.morph.channels import is_tileable
+from mien.imaging.torus import is_tileable
 from mien.morph.metamorphosis import Flow, Morph
 from mien.morph.pairing import Matched, matched
 from mien.morph.portraits import portrait_pins

@@ -12,7 +12,7 @@ from mien.imaging.colour import white_level
 from mien.imaging.materials import MAPS, NORMAL_DX, NORMAL_GL, Material, with_normals_as
 from mien.imaging.photo import Photo
 from mien.imaging.profiles import in_srgb
-from mien.morph.channels import is_tileable
+from mien.imaging.torus import is_tileable
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from mien.imaging.arrays import Floats, Mask, Pixels
 from mien.imaging.compiled import kernel
 from mien.imaging.planes import dilated, resized, resized_mask, scaled_shape, shape_within
 from mien.imaging.poisson import membrane
+from mien.imaging.torus import resized_on_torus
 from mien.morph.channels import feature_size, find_features, matched_channels, smoothed, straightness, unit_rgb
 from mien.morph.descent import descend
 from mien.morph.energy import Problem, Smoothness
@@ -200,13 +201,10 @@ def _strain(shift: Floats, tiles: bool, gradient: Floats) -> tuple[float, float]
 def enlarged(field: Floats, shape: tuple[int, int], tiles: bool) -> Floats:
     """Resample (rows, columns, 2) displacements smoothly, into the units of the new grid."""
     zoom = np.array([shape[1] / field.shape[1], shape[0] / field.shape[0]], np.float32)
-    if not tiles:
-        return cv2.resize(
-            field * zoom, shape[::-1], interpolation=cv2.INTER_LINEAR if zoom.min() < _CUBIC_ZOOM else cv2.INTER_CUBIC
-        )
-    to_field = np.column_stack([np.diag(1 / zoom), 0.5 / zoom - 0.5])
-    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    return cv2.warpAffine(field * zoom, to_field, shape[::-1], flags=flags, borderMode=cv2.BORDER_WRAP)
+    if tiles:
+        return resized_on_torus(field * zoom, shape, cv2.INTER_LINEAR)
+    interpolation = cv2.INTER_LINEAR if zoom.min() < _CUBIC_ZOOM else cv2.INTER_CUBIC
+    return cv2.resize(field * zoom, shape[::-1], interpolation=interpolation)
 
 
 def _resampled(shift: Floats, shape: tuple[int, int], tiles: bool) -> Floats:

@@ -249,3 +249,11 @@ def test_a_dark_and_a_pale_texture_make_no_patchwork():
         for level in (50, 200)
     )
     assert morph(dark, pale).frame(0.5).pixels.std() < 1.3 * dark.std()
+
+
+def test_a_wall_whose_edge_runs_along_a_joint_is_known_to_tile():
+    wall = np.random.default_rng(0).integers(148, 153, (128, 128, 3), dtype=np.uint8)
+    for row in range(0, 128, 32):
+        wall[[row, row + 1]] = 60
+    assert morph(wall, wall[:, ::-1], settings=MorphSettings(pin_faces=False)).flow.tiles
+    assert not morph(wall[2:-31], wall[2:-31], settings=MorphSettings(pin_faces=False)).flow.tiles
