@@ -25,9 +25,9 @@ _PIXELS_PER_CELL = 4
 _FEWEST_CELLS = 16
 # The displacement may not stretch or shear by more than this, which keeps it one-to-one with room to spare.
 _STEEPEST = 0.85
-# The weight of the penalty that starts at half that limit, and the share of the limit that resampling may reach.
+# The weight of the penalty that starts at half that limit, and the share of the limit that a start may reach.
 _STRAIN = 40.0
-_RESAMPLED_SHARE = 0.98
+_STARTING_SHARE = 0.98
 # The coefficients of L, with lengths in feature sizes. Gamma charges for moving, and alpha for bending.
 _GAMMA, _ALPHA = 0.12, 0.12
 # Bending shows on straight lines. A wholly straight texture adds these multiples to the cost of bending and of shear.
@@ -51,7 +51,7 @@ _LARGEST_RESTART = 64
 # A place matches if less than this share of the two pictures' energy there is left in their difference.
 _STUCK = 0.3
 # Levels up to this side try the motion from round the places that do not match.
-_LARGEST_MENDED = 128
+_LARGEST_INPAINTED = 128
 # From this enlargement on, a displacement is interpolated by cubics, as linear pieces would show as kinks.
 _CUBIC_ZOOM = 2.5
 
@@ -99,18 +99,23 @@ def solve(
         shift, report = _resampled(shift, grid, tiles), span(progress, work[level], work[level + 1])
         # How well the pictures can match is known only after trying, so each level is solved twice.
         for attempt in range(2):
-            rival = None
-            if attempt and max(shape) <= _LARGEST_MENDED:
-                rival = _mended(problem, shift)
-            elif level and max(shape) <= _LARGEST_RESTART:
-                rival = np.zeros_like(shift)
-            starts = [shift] if rival is None or len(pins) else [shift, rival]
+            starts = [shift] if len(pins) else [shift, *_rival_starts(problem, shift, level, attempt)]
             descended = partial(_improved, problem, level_weight, iterations, step(report, attempt, 2))
             shift, energies = min(map(descended, starts), key=lambda outcome: problem.mismatch(outcome[0])[0])
             yield shift, energies
 
 
-def _mended(problem: Problem, shift: Floats) -> Floats | None:
+def _rival_starts(problem: Problem, shift: Floats, level: int, attempt: int) -> list[Floats]:
+    """Other starts for a descent with no pins, in case ``shift`` lies in a poor local minimum."""
+    side = max(problem.pictures.shape[1:3])
+    if attempt:
+        return (
+            [inpainted] if side <= _LARGEST_INPAINTED and (inpainted := _inpainted(problem, shift)) is not None else []
+        )
+    return [np.zeros_like(shift)] if level and side <= _LARGEST_RESTART else []
+
+
+def _inpainted(problem: Problem, shift: Floats) -> Floats | None:
     """Where pictures that match nearly everywhere do not, descent is stuck. Carry the motion in from round there."""
     shape, grid = problem.pictures.shape[1:3], (shift.shape[0], shift.shape[1])
     moves, places = enlarged(shift, shape, problem.tiles), np.moveaxis(np.indices(shape, np.float32)[::-1], 0, 2).copy()
@@ -127,8 +132,7 @@ def _mended(problem: Problem, shift: Floats) -> Floats | None:
     stuck = dilated(share > _STUCK, 1.5)
     if not stuck.any() or stuck.all() or np.median(share) > _STUCK:
         return None
-    mended = membrane(shift, stuck)
-    return np.asarray(mended * min(_RESAMPLED_SHARE * _STEEPEST / (steepness(mended, problem.tiles) + 1e-9), 1.0))
+    return _within_limit(membrane(shift, stuck), problem.tiles)
 
 
 def _improved(
@@ -212,5 +216,9 @@ def _resampled(shift: Floats, shape: tuple[int, int], tiles: bool) -> Floats:
     finer = enlarged(shift, shape, tiles)
     # Interpolation leaves corners, which L would charge dearly for.
     softening = Smoothness(shape, 1.0, 0.25 * (shape != shift.shape[:2]), tiles=tiles)
-    finer = softening.power(finer, -2)
-    return np.asarray(finer * min(_RESAMPLED_SHARE * _STEEPEST / (steepness(finer, tiles) + 1e-9), 1.0))
+    return _within_limit(softening.power(finer, -2), tiles)
+
+
+def _within_limit(shift: Floats, tiles: bool) -> Floats:
+    """Scale a shift down, if need be, until it is just under the limit of steepness."""
+    return np.asarray(shift * min(_STARTING_SHARE * _STEEPEST / (steepness(shift, tiles) + 1e-9), 1.0))
