@@ -4,16 +4,20 @@ import numpy as np
 import scipy
 
 from mien.fill.texture import Palette
-from mien.imaging.arrays import Floats, Mask
+from mien.imaging.arrays import Floats, Integers, Mask
 
 # The correlation from which a pattern counts as repeating, and how far it may be stretched to tile.
 _REPEATS = 0.25
 _MOST_STRETCH = 0.2
 # The first peak that reaches this share of the highest is the period. The highest itself is often a multiple of it.
 _NEARLY_HIGHEST = 0.85
+# In pixels: the shortest period of any pattern, and the shortest spacing of joints.
+_SHORTEST_PERIOD, _SHORTEST_SPACING = 3, 12
+# The longest spacing of joints, as a share of the swatch.
+_LONGEST_SPACING = 0.62
 # Joints show in the means along rows or columns. Those must vary this many times more than chance would have them, and
-# repeat with this correlation, at a period from this many pixels up to this share of the swatch.
-_ABOVE_CHANCE, _JOINTS_REPEAT, _SHORTEST_SPACING, _LONGEST_SPACING = 4.0, 0.55, 12, 0.62
+# repeat with this correlation.
+_ABOVE_CHANCE, _JOINTS_REPEAT = 4.0, 0.55
 # As a share of the period: how far a patch may lie from its place on the lattice, since no real joints are quite even.
 _PLAY = 0.02
 
@@ -24,14 +28,13 @@ def period_of(covariance: Floats) -> float | None:
     overlap = 1 - np.arange(count) / count
     # Longer lags rest on too few pairs of pixels to be believed.
     correlation = (covariance[:count] / overlap / covariance[0])[: count * 3 // 5]
-    peaks = [
-        lag for lag in range(3, len(correlation) - 1) if correlation[lag - 1] < correlation[lag] >= correlation[lag + 1]
-    ]
+    peaks = _local_maxima(correlation)
+    peaks = peaks[peaks >= _SHORTEST_PERIOD]
     # A peak counts by how far it stands above the trough before it, or a slow decay would pass for one.
-    heights = [min(correlation[lag], correlation[lag] - correlation[:lag].min()) for lag in peaks]
-    if max(heights, default=0) < _REPEATS:
+    heights = correlation[peaks] - np.minimum.accumulate(correlation)[peaks].clip(0)
+    if heights.max(initial=0) < _REPEATS:
         return None
-    lag = next(lag for lag, height in zip(peaks, heights, strict=True) if height > _NEARLY_HIGHEST * max(heights))
+    lag = _fundamental(peaks, heights)
     before, at, after = correlation[lag - 1 : lag + 2]
     return float(lag + (after - before) / (2 * (2 * at - before - after)))
 
@@ -56,17 +59,24 @@ def joint_spacing(rgb: Floats, axis: int) -> float | None:
         return None
     pairs = ((profile[:, lag:], profile[:, :-lag]) for lag in lags)
     correlation = np.array([(a * b).sum() / np.sqrt((a * a).sum() * (b * b).sum() + 1e-12) for a, b in pairs])
-    inner = correlation[1:-1]
-    peaks = (
-        1 + np.flatnonzero((inner > correlation[:-2]) & (inner >= correlation[2:]) & (inner > _JOINTS_REPEAT))
-    ).tolist()
-    first = next((each for each in peaks if correlation[each] > _NEARLY_HIGHEST * correlation[peaks].max()), None)
-    if first is None or lags[first] < _SHORTEST_SPACING:
+    peaks = _local_maxima(correlation)
+    peaks = peaks[correlation[peaks] > _JOINTS_REPEAT]
+    if not len(peaks) or (first := _fundamental(lags[peaks], correlation[peaks])) < _SHORTEST_SPACING:
         return None
     # The farthest multiple gives the period most exactly.
-    multiples = [(lags[each], round(lags[each] / lags[first])) for each in peaks]
-    lag, count = max((lag, count) for lag, count in multiples if abs(lag - count * lags[first]) <= count)
+    multiples = [(lag, round(lag / first)) for lag in lags[peaks].tolist()]
+    lag, count = max((lag, count) for lag, count in multiples if abs(lag - count * first) <= count)
     return float(lag / count)
+
+
+def _local_maxima(values: Floats) -> Integers:
+    inner = values[1:-1]
+    return 1 + np.flatnonzero((inner > values[:-2]) & (inner >= values[2:]))
+
+
+def _fundamental(lags: Integers, heights: Floats) -> int:
+    """The lag of the first peak of a correlation that is nearly its highest."""
+    return int(lags[np.argmax(heights > _NEARLY_HIGHEST * heights.max())])
 
 
 def in_step(place: int, period: float | None, length: int) -> Mask:
