@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from mien.edits.edit import Reading
 from mien.edits.stack import Footprints, Layer, composited, composited_alpha
 from mien.face.cache import Faces
-from mien.imaging.arrays import Integers, Pixels
+from mien.imaging.arrays import Integers, Picture, Pixels
 from mien.imaging.box import Box
 from mien.imaging.photo import Photo
 
@@ -25,6 +25,30 @@ class Memo(NamedTuple):
     key: object
     reading: Reading
     value: object
+
+
+@dataclass(frozen=True, eq=False)
+class _AlphaPlane:
+    """The source's alpha under some layers: a ``Picture`` that renders only the parts that are read."""
+
+    source: Integers
+    layers: Sequence[Layer]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.source.shape
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self.source.dtype
+
+    def __getitem__(self, part: tuple[slice, slice], /) -> Integers:
+        return cast("Integers", composited_alpha(self.source, self.layers, _box_of(part, self.shape)))
+
+
+def _box_of(part: tuple[slice, slice], shape: tuple[int, ...]) -> Box:
+    rows, columns = (range(side)[each] for side, each in zip(shape, part, strict=False))
+    return Box(columns.start, rows.start, columns.stop, rows.stop)
 
 
 class Underlay:
@@ -53,15 +77,14 @@ class Underlay:
         return self.source.dtype
 
     def __getitem__(self, part: tuple[slice, slice], /) -> Pixels:
-        rows, columns = (range(side)[each] for side, each in zip(self.shape, part, strict=False))
-        box = Box(columns.start, rows.start, columns.stop, rows.stop)
+        box = _box_of(part, self.shape)
         self._read.append(box)
         self._checksum(box)
         return self._rendered(box)
 
-    def alpha(self) -> Integers | None:
-        """The whole alpha plane, if there is one. An edit changes it only along with pixels, so it is not noted."""
-        return composited_alpha(self._alpha, self._layers)
+    def alpha(self) -> Picture | None:
+        """The alpha plane, if there is one. An edit depends on it wherever it reads pixels, and should read no more."""
+        return None if self._alpha is None else _AlphaPlane(self._alpha, self._layers)
 
     def reading(self, since: int = 0) -> Reading:
         """All that has been read, leaving out the first ``since`` reads."""
@@ -97,13 +120,27 @@ class Underlay:
         last, pixels = self._last
         if last.overlap(box) == box:
             return pixels[box.within(last).slices]
-        layers = [self._layers[index] for index in self._footprints.under(box)]
+        layers = self._layers_under(box)
         self._last = box, composited(self.source, layers, box) if layers else self.source[box.slices]
         return self._last[1]
 
     def _checksum(self, box: Box) -> int:
         if box not in self._checksums:
-            crop = self._rendered(box)
-            is_untouched = not self._footprints.under(box) or np.array_equal(crop, self.source[box.slices])
-            self._checksums[box] = _UNTOUCHED if is_untouched else zlib.crc32(np.ascontiguousarray(crop).data)
+            changed, checksum = self._changed_planes(box), 0
+            for plane in changed:
+                checksum = zlib.crc32(plane.data, checksum)
+            self._checksums[box] = checksum if changed else _UNTOUCHED
         return self._checksums[box]
+
+    def _changed_planes(self, box: Box) -> list[Integers]:
+        """Contiguous crops of the pixels and the alpha, leaving out either if it is as in the source."""
+        layers = self._layers_under(box)
+        if not layers:
+            return []
+        pairs = [(self._rendered(box), self.source)]
+        if self._alpha is not None:
+            pairs.append((_AlphaPlane(self._alpha, layers)[box.slices], self._alpha))
+        return [np.ascontiguousarray(crop) for crop, source in pairs if not np.array_equal(crop, source[box.slices])]
+
+    def _layers_under(self, box: Box) -> list[Layer]:
+        return [self._layers[index] for index in self._footprints.under(box)]

@@ -11,7 +11,7 @@ from mien.fill import twins
 from mien.fill.regularity import regularity
 from mien.fill.settings import FillSettings
 from mien.fill.window import Inference, fill_window
-from mien.imaging.arrays import Floats, Integers, Mask, Picture, Pixels
+from mien.imaging.arrays import Floats, Mask, Picture, Pixels
 from mien.imaging.box import Box
 from mien.imaging.change import Change, Patch, add_change
 from mien.imaging.colour import from_float, to_float, white_level
@@ -51,7 +51,7 @@ class Limits:
     copy_from: Mask | None = None
     never_copy: Mask | None = None
     """These pixels are not copied, and are not continued into the hole either."""
-    alpha: Integers | None = None
+    alpha: Picture | None = None
     """What is clear is never copied, and the hole becomes as opaque as its rim."""
 
 
@@ -178,7 +178,7 @@ def _suits_process(
     return usable is None and thickness > _THIN and regularity(rgb, hole, known, thickness) > _REGULAR
 
 
-def _alpha_patches(alpha: Integers | None, hole: Mask) -> Iterator[Patch]:
+def _alpha_patches(alpha: Picture | None, hole: Mask) -> Iterator[Patch]:
     """Patches that make each hole as opaque as its rim. Where a cut-out's outline enters one, it runs on."""
     if alpha is None:
         return

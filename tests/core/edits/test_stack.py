@@ -16,7 +16,7 @@ from mien.edits.healing import HealRecipe
 from mien.edits.recipe import Recipe
 from mien.edits.renderer import Renderer
 from mien.edits.retouching import RetouchRecipe
-from mien.edits.stack import composited, layers_of, where_different
+from mien.edits.stack import composited, composited_alpha, layers_of, where_different
 from mien.fill import FillSettings
 from mien.imaging import Change, Photo, read_photo
 from mien.imaging.box import Box
@@ -176,3 +176,13 @@ def test_the_recipe_and_the_library_call_give_one_result():
     masks = [rasterised([shape], pixels.shape) for shape in (selection, heal, keep)]
     expected = retouch(pixels, masks[0], heal=masks[1], keep=masks[2], settings=settings).apply(pixels)
     np.testing.assert_array_equal(Renderer(Photo(pixels)).rendered([Edit(recipe)]), expected)
+
+
+def test_a_fill_is_made_again_when_only_the_alpha_beneath_it_changes():
+    alpha = np.full((80, 80), 255, np.uint8)
+    alpha[30:40, 30:40] = 0
+    renderer = Renderer(Photo(np.full((80, 80, 3), 200, np.uint8), alpha))
+    recipe = FillRecipe(selection=(Stroke(((35, 35),), 12),))
+    lower, upper = renderer.up_to_date([Edit(recipe), Edit(replace(recipe, settings=FillSettings(seed=1)))])
+    layers = layers_of(renderer.up_to_date([replace(lower, hidden=True), upper]))
+    assert composited_alpha(alpha, layers).min() == 255
