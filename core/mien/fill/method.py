@@ -11,7 +11,7 @@ from mien.fill import twins
 from mien.fill.regularity import regularity
 from mien.fill.settings import FillSettings
 from mien.fill.window import Inference, fill_window
-from mien.imaging.arrays import Floats, Mask, Picture, Pixels
+from mien.imaging.arrays import Floats, Integers, Mask, Picture, Pixels
 from mien.imaging.box import Box
 from mien.imaging.change import Change, Patch, add_change
 from mien.imaging.colour import from_float, to_float, white_level
@@ -19,7 +19,7 @@ from mien.imaging.compiled import small_matrices
 from mien.imaging.masks import checked_mask, islands
 from mien.imaging.patch_fill import patch_fill
 from mien.imaging.patch_search import SIDE
-from mien.imaging.photo import check_pixels
+from mien.imaging.photo import Photo, check_pixels
 from mien.imaging.planes import dilated, distance_transform, smoothstep
 from mien.imaging.poisson import membrane
 from mien.imaging.quilting import corners_inside
@@ -73,14 +73,16 @@ def fill(
     progress: Progress = silent,
     copy_from: Mask | None = None,
     never_copy: Mask | None = None,
+    alpha: Integers | None = None,
 ) -> Change:
-    """The change that continues the picture round ``mask`` through it."""
-    check_pixels(pixels)
-    limits = (
+    """The change that continues the picture round ``mask`` through it. The last three are as in ``Limits``."""
+    photo = Photo(pixels, alpha)
+    copy_from, never_copy = (
         None if each is None else checked_mask(each, name, pixels.shape)
         for name, each in (("copy_from", copy_from), ("never_copy", never_copy))
     )
-    return fill_and_explain(pixels, mask, settings or FillSettings(), progress, Limits(*limits))[0]
+    limits = Limits(copy_from, never_copy, photo.alpha)
+    return fill_and_explain(pixels, mask, settings or FillSettings(), progress, limits)[0]
 
 
 def fill_and_explain(

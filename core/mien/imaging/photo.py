@@ -1,11 +1,13 @@
 """A picture with everything that its file said about it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mien.errors import MienError
 from mien.imaging.arrays import Integers, Picture, Pixels
+from mien.imaging.box import Box
+from mien.imaging.change import Change, raise_alpha
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,13 @@ class Photo:
     @property
     def bit_depth(self) -> int:
         return 8 * self.pixels.itemsize
+
+    def with_change(self, change: Change, strength: float = 1.0) -> "Photo":
+        """A copy with ``change`` applied to its pixels, and to its alpha where it fills a transparent hole."""
+        alpha = None if self.alpha is None else self.alpha.copy()
+        if alpha is not None:
+            raise_alpha(alpha, Box.of_shape(alpha.shape), change, strength)
+        return replace(self, pixels=change.apply(self.pixels, strength), alpha=alpha)
 
 
 def check_pixels(pixels: Picture) -> None:

@@ -5,6 +5,7 @@ import pytest
 from mien import MienError
 from mien.fill import FillSettings, fill
 from mien.fill.method import Limits, fill_and_explain
+from mien.imaging import Photo
 from mien.imaging.isophotes import along_isophotes
 from mien.imaging.patch_search import RADIUS, SIDE, search
 from mien.progress import silent
@@ -83,3 +84,14 @@ def test_a_dab_on_a_junction_of_joints_keeps_it():
     truth, dab = as_pixels(180 - 50 * joints[..., None] + NOISE), np.hypot(X - 82, Y - 108) < 14
     damaged = truth * ~dab[..., None]
     assert np.abs(fill(damaged, dab).apply(damaged).astype(int) - truth).max() < 12
+
+
+def test_what_is_clear_is_not_copied_and_an_erased_hole_becomes_opaque():
+    clear = HOLE | (X < 60)
+    photo = Photo(as_pixels(np.where(clear[..., None], 0, 150 + 3 * NOISE)), ~clear * np.uint8(255))
+    filled = photo.with_change(fill(photo.pixels, HOLE, alpha=photo.alpha))
+    assert filled.pixels[HOLE].min() > 130
+    assert np.array_equal(filled.alpha, (X >= 60) * 255)
+    assert not photo.alpha[HOLE].any()
+    with pytest.raises(MienError, match="alpha must have"):
+        fill(photo.pixels, HOLE, alpha=photo.alpha[1:])
