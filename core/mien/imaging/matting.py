@@ -1,11 +1,11 @@
-"""Turns a coarse mask into a soft one at full size, whose edge follows the picture's colours, strand by strand."""
+"""Soft masks: refining one along a picture's colours, strand by strand, and colouring what one hides."""
 
 import cv2
 import numpy as np
 
 from mien.imaging.arrays import Floats, Integers, Pixels
-from mien.imaging.colour import white_level
-from mien.imaging.planes import blurred, multiplied, resized, smoothstep
+from mien.imaging.colour import from_float, to_float, white_level
+from mien.imaging.planes import blurred, multiplied, resized, smoothstep, weighted_mean
 
 # Probabilities beyond this and its complement are sure enough to lend their colours.
 _SURE = 0.85
@@ -13,6 +13,8 @@ _SURE = 0.85
 _LEAST_CONTRAST = 0.05
 # Shares this near to 0 or 1 are noise, and become them.
 _DEAD_ZONE = 0.12
+# As a share of the long side: the reach of the mean colour that is bled under transparency.
+_BLEED = 0.01
 
 
 def matted(pixels: Pixels, coarse: Floats, reach: float) -> Integers:
@@ -40,6 +42,15 @@ def matted(pixels: Pixels, coarse: Floats, reach: float) -> Integers:
         share = share + resized(slope[..., channel] * scale, pixels.shape) * pixels[..., channel]
     share -= _DEAD_ZONE
     return cv2.convertScaleAbs(np.maximum(share, 0, out=share), alpha=255 / (1 - 2 * _DEAD_ZONE))
+
+
+def alpha_bled(pixels: Pixels, alpha: Integers | None) -> Pixels:
+    """The pixels with the visible colours nearby in place of whatever lies where they are wholly transparent."""
+    if alpha is None or alpha.all() or not alpha.any():
+        return pixels
+    weight, sigma = to_float(alpha), _BLEED * max(alpha.shape)
+    nearby = cv2.merge([weighted_mean(channel, weight, sigma) for channel in cv2.split(to_float(pixels))])
+    return np.where(alpha[..., None] > 0, pixels, from_float(nearby, pixels))
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

@@ -9,10 +9,11 @@ import cv2
 import numpy as np
 
 from mien.errors import MienError
-from mien.imaging.arrays import Floats, Integers
+from mien.imaging.arrays import Floats, Integers, Pixels
 from mien.imaging.colour import to_float, white_level
 from mien.imaging.compiled import in_parallel
 from mien.imaging.materials import HEIGHT, NORMAL_DX, NORMAL_GL, Material, unit_normals
+from mien.imaging.matting import alpha_bled
 from mien.imaging.photo import Photo
 from mien.imaging.planes import multiplied, resized, shape_within, smoothstep
 from mien.imaging.torus import wrapped
@@ -113,17 +114,21 @@ class Morph:
         return (pair[1], pair[0]) if self.flow.backwards else (pair[0], pair[1])
 
     @cached_property
+    def _pictures(self) -> list[Pixels]:
+        """The ends' pixels, without the colours under transparency, which a blend would bring into view."""
+        return [alpha_bled(end.pixels, end.alpha) for end in self._ordered(self.ends)]
+
+    @cached_property
     def _colours(self) -> list[Floats]:
-        return [to_float(end.pixels) for end in self._ordered(self.ends)]
+        return [to_float(pixels) for pixels in self._pictures]
 
     @cached_property
     def _solidity(self) -> Solidity:
         shape = working_shape(self.ends[0].pixels.shape)
         maps = self._ordered(source_maps(self, 0.5, shape=shape))
-        pictures = [end.pixels for end in self._ordered(self.ends)]
         heights = [end.pixels for end in self._ordered(self.maps[HEIGHT])] if HEIGHT in self.maps else None
-        colours = [self._warped(unit_rgb(each, shape), map_) for each, map_ in zip(pictures, maps, strict=True)]
-        return Solidity.of(turns(pictures, heights, list(maps), self.flow.tiles), colours, self.flow.tiles)
+        colours = [self._warped(unit_rgb(each, shape), map_) for each, map_ in zip(self._pictures, maps, strict=True)]
+        return Solidity.of(turns(self._pictures, heights, list(maps), self.flow.tiles), colours, self.flow.tiles)
 
     def _solid_planes(self, maps: Sequence[Floats]) -> Floats:
         planes = self._solidity.planes

@@ -256,4 +256,15 @@ def test_a_wall_whose_edge_runs_along_a_joint_is_known_to_tile():
     for row in range(0, 128, 32):
         wall[[row, row + 1]] = 60
     assert morph(wall, wall[:, ::-1], settings=MorphSettings(pin_faces=False)).flow.tiles
-    assert not morph(wall[2:-31], wall[2:-31], settings=MorphSettings(pin_faces=False)).flow.tiles
+    shaded = (wall * np.linspace(0.7, 1, 128)[:, None]).astype(np.uint8)
+    assert not morph(shaded, wall, settings=MorphSettings(pin_faces=False)).flow.tiles
+
+
+@pytest.mark.parametrize("solid", [False, True])
+def test_no_colour_from_under_transparency_comes_into_view(solid):
+    rows, columns = np.indices((128, 128))
+    opaque = np.hypot(rows % 64 - 32, columns % 64 - 32) < 20
+    cut_out = Photo(np.where(opaque[..., None], BRICKS, np.uint8((0, 0, 255))), opaque * np.uint8(255))
+    frame = morph(cut_out, COBBLES, settings=MorphSettings(solid=solid)).frame(0.5)
+    red, _, blue = frame.pixels[frame.alpha > 100].astype(int).T
+    assert (blue - red).max() < 30
