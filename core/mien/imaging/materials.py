@@ -1,5 +1,6 @@
 """A surface as texture artists keep it: a colour picture, and maps of data beside it."""
 
+import os
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,6 +15,8 @@ from mien.imaging.photo import Photo
 from mien.imaging.reading import READABLE_SUFFIXES, read_photo
 from mien.imaging.writing import write_photo
 from mien.progress import Progress, step
+
+_Name = str | os.PathLike[str]
 
 COLOUR, HEIGHT, NORMAL_GL, NORMAL_DX = "Color", "Displacement", "NormalGL", "NormalDX"
 # Each map by ambientCG's name, with the words that end a file's name there and at Poly Haven.
@@ -71,8 +74,14 @@ def files_of(paths: Sequence[Path]) -> list[Path]:
     return [file for files in inside for file in files]
 
 
-def read_material(paths: Sequence[Path]) -> Material:
+def read_material(paths: _Name | Sequence[_Name]) -> Material:
     """Read one picture, one folder of maps, or one set of maps."""
+    return _read([Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths])
+
+
+def _read(paths: list[Path]) -> Material:
+    if not paths:
+        raise MienError("a material needs at least one picture")
     if len(paths) == 1 and not paths[0].is_dir():
         return Material(read_photo(paths[0]))
     found: dict[str, Path] = {}

@@ -268,3 +268,12 @@ def test_no_colour_from_under_transparency_comes_into_view(solid):
     frame = morph(cut_out, COBBLES, settings=MorphSettings(solid=solid)).frame(0.5)
     red, _, blue = frame.pixels[frame.alpha > 100].astype(int).T
     assert (blue - red).max() < 30
+
+
+def test_a_material_is_read_from_a_name_as_a_photo_is(tmp_path):
+    for name in ("a_color.png", "a_rough.png"):
+        write_photo(Photo(BRICKS), tmp_path / name)
+    for paths in (tmp_path, str(tmp_path), [str(path) for path in tmp_path.iterdir()]):
+        assert list(read_material(paths).maps) == ["Roughness"]
+    with pytest.raises(MienError, match="at least one"):
+        read_material([])
