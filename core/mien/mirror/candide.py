@@ -42,9 +42,14 @@ ACTIONS: Floats = np.array(list(_action_units().values()))
 SHAPES: Floats = np.array([_dense(rows) for rows in _model["shape_units"].values()])
 """(38, 113, 3)"""
 
-# Below zero these are the opposite action: a smile, a pucker, the jaw to the right or drawn back.
-_SIGNED = ("jaw_z_push", "jaw_x_push", "lip_stretcher", "lip_corner_depressor")
-LOWEST: Floats = np.array([-1.0 if name in _SIGNED else 0.0 for name in ACTION_UNITS])
+OPPOSITES = {
+    "jaw_z_push": "jaw_z_pull",
+    "jaw_x_push": "jaw_x_pull",
+    "lip_stretcher": "lip_pucker",
+    "lip_corner_depressor": "lip_corner_puller",
+}
+"""The units that run below zero, each with the name of what it does there."""
+LOWEST: Floats = np.array([-1.0 if name in OPPOSITES else 0.0 for name in ACTION_UNITS])
 """Each action unit runs from this to 1."""
 
 # fmt: off

@@ -12,7 +12,7 @@ from PIL import Image
 
 from mien.imaging.arrays import Floats
 from mien.imaging.atomic import replacing
-from mien.mirror.candide import ACTION_UNITS
+from mien.mirror.candide import ACTION_UNITS, OPPOSITES
 from mien.mirror.puppet import Puppet
 from mien.mirror.take import ANGLES, POSITION, SIZE, Take
 
@@ -25,12 +25,6 @@ _HEADER_BYTES = 12 + 2 * 8
 # glTF's codes for buffer targets and component types.
 _ARRAY_BUFFER, _ELEMENT_ARRAY_BUFFER = 34962, 34963
 _FLOAT, _UNSIGNED_SHORT = 5126, 5123
-_OPPOSITES = {
-    "jaw_z_push": "jaw_z_pull",
-    "jaw_x_push": "jaw_x_pull",
-    "lip_stretcher": "lip_pucker",
-    "lip_corner_depressor": "lip_corner_puller",
-}
 
 
 class _Buffer:
@@ -69,7 +63,7 @@ def write_glb(take: Take, puppet: Puppet, path: Path) -> None:
     buffer, picture = _Buffer(), io.BytesIO()
     Image.fromarray(puppet.texture).save(picture, "PNG")
     # Blender clamps a negative weight, so the negative half of a signed unit is a target of its own.
-    signed = [ACTION_UNITS.index(name) for name in _OPPOSITES]
+    signed = [ACTION_UNITS.index(name) for name in OPPOSITES]
     targets = np.concatenate([puppet.actions, -puppet.actions[signed]])
     weights = np.maximum(np.hstack([take.actions, -take.actions[:, signed]]), 0)
     primitive = {
@@ -105,7 +99,7 @@ def write_glb(take: Take, puppet: Puppet, path: Path) -> None:
             {
                 "name": "Candide-3",
                 "primitives": [primitive],
-                "extras": {"targetNames": [*ACTION_UNITS, *_OPPOSITES.values()]},
+                "extras": {"targetNames": [*ACTION_UNITS, *OPPOSITES.values()]},
             }
         ],
         "materials": [material],

@@ -172,7 +172,7 @@ def _median_landmarks(
 
     Each sighting is first aligned to the most neutral one.
     """
-    chosen = sorted(sightings, key=expressiveness)[: max(len(sightings) // 3, 1)]
+    chosen = most_neutral(sightings)
     best = _camera_points(chosen[0])[picks]
     aligned = []
     for sighting in chosen:
@@ -185,6 +185,11 @@ def _median_landmarks(
         aligned.append(move[SCALE] * centred @ rotation(*move[:X]).T + move[X:SCALE])
     observed = np.median(aligned, axis=0)
     return observed, _fit_pose(_rough_pose(chosen[0]), VERTICES[tied], observed[: len(tied)], rigid[: len(tied)])
+
+
+def most_neutral(sightings: Sequence[Sighting]) -> list[Sighting]:
+    """Return the least expressive third of the sightings, the most neutral first."""
+    return sorted(sightings, key=expressiveness)[: max(len(sightings) // 3, 1)]
 
 
 def expressiveness(sighting: Sighting) -> float:

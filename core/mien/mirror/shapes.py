@@ -9,7 +9,7 @@ from mien.face.blendshapes import BLENDSHAPES, blendshapes_of
 from mien.face.trackers import Sighting
 from mien.imaging.arrays import Floats
 from mien.mirror.candide import ACTION_UNITS, EYE_CLOSED
-from mien.mirror.rig import expressiveness
+from mien.mirror.rig import most_neutral
 
 SHAPE = {name: index for index, name in enumerate(BLENDSHAPES)}
 MOST_GAZE = np.array([35.0, 25.0])
@@ -83,7 +83,7 @@ class ShapeReader:
         """The neutral face is the median of the most neutral third of ``sightings``."""
         self._rest: Floats | None = None
         if len(sightings[0].points) == anatomy.MESH_POINTS:
-            neutral = sorted(sightings, key=expressiveness)[: max(len(sightings) // 3, 1)]
+            neutral = most_neutral(sightings)
             self._rest = np.median(
                 [blendshapes_of(each.points) for each in neutral[:: len(neutral) // _MOST_NEUTRAL + 1]], axis=0
             )

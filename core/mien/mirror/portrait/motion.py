@@ -3,6 +3,8 @@
 One smooth field carries face, hair, neck and shoulders, so nothing can tear or show a facet.
 """
 
+import math
+
 import cv2
 import numpy as np
 
@@ -33,7 +35,8 @@ _MOST_SHIFT, _MOST_GROWTH, _SHOULDER_SHARE = 0.16, 0.04, 0.14
 # In pupil distances: the depth from the face's edge back to the neck's axis, and the reach of the head's hold on
 # the neck and on hair that hangs.
 _TO_AXIS, _NECK_REACH, _HAIR_REACH = 0.22, 1.15, 2.2
-_ROUNDS = 7
+# Fixed-point iterations that invert the field.
+_INVERSE_ITERATIONS = 7
 
 
 class Motion:
@@ -41,7 +44,7 @@ class Motion:
 
     def __init__(self, head: FaceSkin, level: Level, shape: tuple[int, ...]) -> None:
         self._level, self._step = level, max(round(level.unit / _CELLS), 2)
-        self._shape, grid = shape[:2], tuple(-(-side // self._step) for side in shape[:2])
+        self._shape, grid = shape[:2], tuple(math.ceil(side / self._step) for side in shape[:2])
         self._cells = np.dstack(list(np.indices(grid, np.float32)[::-1]))
         places = level.of(((self._cells + 0.5) * self._step - 0.5).reshape(-1, 2)).astype(np.float32)
         self._x, self._y = np.ascontiguousarray(places.T.reshape(2, *grid))
@@ -145,7 +148,7 @@ class Motion:
         moves = cv2.transform(moves, self._level.axes.T * self._per_unit)
         # The field says where each point goes, and drawing needs where each came from.
         back = moves
-        for _ in range(_ROUNDS):
+        for _ in range(_INVERSE_ITERATIONS):
             found = cv2.remap(moves, self._cells - back, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
             back = cv2.addWeighted(back, 0.3, found, 0.7, 0)
         return np.asarray(resized(back * self._step, self._box.shape)[: self._shape[0], : self._shape[1]])
