@@ -46,7 +46,7 @@ PROPHOTO = Primaries((0.7347, 0.2653), (0.1596, 0.8404), (0.0366, 0.0001), (0.34
 ADOBE_GAMMA = 563 / 256
 
 _SMPTE_C = Primaries((0.63, 0.34), (0.31, 0.595), (0.155, 0.07))
-CODED_PRIMARIES = {
+_CODED_PRIMARIES = {
     1: ("BT.709", SRGB),
     5: ("BT.601 625", SRGB._replace(green=(0.29, 0.60))),
     6: ("BT.601 525", _SMPTE_C),
@@ -71,6 +71,11 @@ def srgb_encoded(linear: Floats) -> Floats:
 
 def power(gamma: float) -> Curve:
     return lambda encoded: encoded**gamma
+
+
+def coded_primaries(primaries: int, transfer: int) -> tuple[str, Primaries]:
+    """The name and the primaries of a number of H.273. An unknown one is taken as BT.2020 for HDR, or else BT.709."""
+    return _CODED_PRIMARIES.get(primaries, ("BT.2020", BT2020) if transfer in (PQ, HLG) else ("BT.709", SRGB))
 
 
 def coded_curve(transfer: int) -> Curve:

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from mien.imaging.arrays import Floats, Pixels
-from mien.imaging.colour_spaces import CODED_PRIMARIES, HLG, PQ, SRGB, coded_curve, srgb_encoded
+from mien.imaging.colour_spaces import HLG, PQ, SRGB, coded_curve, coded_primaries, srgb_encoded
 from mien.imaging.compiled import in_parallel, kernel
 
 # In candelas a square metre: the white of a sheet of paper in HDR, and the peak for which HLG is defined.
@@ -18,7 +18,7 @@ _LEVELS = np.linspace(0, 1, 65536)
 
 def tone_mapped(signal: Pixels, primaries: int, transfer: int) -> Pixels:
     """uint16 RGB, with primaries and a transfer function by their numbers in H.273, as uint16 sRGB."""
-    to_xyz = CODED_PRIMARIES.get(primaries, CODED_PRIMARIES[9 if transfer in (PQ, HLG) else 1])[1].to_xyz
+    to_xyz = coded_primaries(primaries, transfer)[1].to_xyz
     # The last row gives the luminance, on which HLG's gain depends.
     matrix = np.vstack([np.linalg.solve(SRGB.to_xyz, to_xyz), to_xyz[1]]).astype(np.float32)
     signal, result = np.ascontiguousarray(signal), np.empty(signal.shape, np.uint16)

@@ -8,7 +8,7 @@ from mien.errors import MienError
 from mien.imaging import colour_spaces, hdr
 from mien.imaging.arrays import Floats, Integers
 from mien.imaging.colour import white_level
-from mien.imaging.colour_spaces import CODED_PRIMARIES, D50, HLG, PQ, PROPHOTO, SRGB, profile_of, srgb_encoded
+from mien.imaging.colour_spaces import D50, HLG, PQ, PROPHOTO, SRGB, profile_of, srgb_encoded
 from mien.imaging.metadata import exif
 from mien.imaging.metadata.exif import Exif
 from mien.imaging.profiles import converted, is_linear, needs_converting, space_of, srgb_profile, with_srgb_curve
@@ -86,7 +86,7 @@ class Decoded:
             )
             self._replace(hdr.tone_mapped(signal, primaries, transfer), None, "its HDR highlights")
         else:
-            name, chromaticities = CODED_PRIMARIES.get(primaries, CODED_PRIMARIES[1])
+            name, chromaticities = colour_spaces.coded_primaries(primaries, transfer)
             self.declare(name, chromaticities, colour_spaces.coded_curve(transfer))
 
     def declare(self, name: str, primaries: colour_spaces.Primaries, curve: colour_spaces.Curve) -> None:
