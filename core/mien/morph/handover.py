@@ -15,14 +15,14 @@ from mien.imaging.torus import wrapped
 from mien.morph.channels import feature_size, find_features, smoothed, unit_rgb
 
 _SIDE = 512
-# The weights, in a place's turn, of its feature's chance, of the ground under that feature, of the depth within it, and
-# of the ground under the place itself. More chance looks like confetti, and more ground like a mask.
+# The weights, in a place's order, of its feature's chance, of the ground under that feature, of the depth within it,
+# and of the ground under the place itself. More chance looks like confetti, and more ground like a mask.
 _CHANCE, _GROUND, _GROWTH, _OWN_GROUND = 0.8, 0.7, 0.25, 0.2
-# Turns are spread evenly between this time and its complement, which leaves the first and last places time to change.
-EDGE = 0.04
+HALF_TRANSITION = 0.04
+"""A place changes over this share of the whole time, to either side of its own. Less would pop."""
 
 
-def turns(pictures: list[Pixels], heights: list[Pixels] | None, maps: list[Floats], tiles: bool) -> Floats:
+def transition_times(pictures: list[Pixels], heights: list[Pixels] | None, maps: list[Floats], tiles: bool) -> Floats:
     """The time from 0 to 1 at which each place of the middle frame changes.
 
     ``maps`` take that frame to each picture, at the size that ``working_shape`` gives.
@@ -37,7 +37,7 @@ def turns(pictures: list[Pixels], heights: list[Pixels] | None, maps: list[Float
 
     if heights:
         first, second = (_standardised(each[..., 0]) for each in in_middle(heights))
-        return _evened(smoothed(first - second, 0.7, tiles))
+        return _equalised(smoothed(first - second, 0.7, tiles))
     colours = in_middle(pictures)
     sizes = [float(np.clip(feature_size(each), 8, max(max(shape) / 4, 8))) for each in colours]
     reliefs = [_relief(each, size, tiles) for each, size in zip(colours, sizes, strict=True)]
@@ -48,9 +48,9 @@ def turns(pictures: list[Pixels], heights: list[Pixels] | None, maps: list[Float
     under = np.bincount(labels.ravel(), ground.ravel(), count) / np.maximum(
         np.bincount(labels.ravel(), minlength=count), 1
     )
-    own_turn = _CHANCE * np.random.default_rng(0).standard_normal(count) + _GROUND * _standardised(under)
-    order = own_turn.astype(np.float32)[labels] - _GROWTH * _standardised(depth) + _OWN_GROUND * ground
-    return _evened(smoothed(order if top else -order, 0.7, tiles))
+    feature_order = _CHANCE * np.random.default_rng(0).standard_normal(count) + _GROUND * _standardised(under)
+    order = feature_order.astype(np.float32)[labels] - _GROWTH * _standardised(depth) + _OWN_GROUND * ground
+    return _equalised(smoothed(order if top else -order, 0.7, tiles))
 
 
 def working_shape(shape: tuple[int, ...]) -> tuple[int, int]:
@@ -86,11 +86,12 @@ def _features(rgb: Floats, relief: Floats, size: float, tiles: bool) -> tuple[In
     return labels[inner].clip(0), depth[inner]
 
 
-def _evened(order: Floats) -> Floats:
+def _equalised(order: Floats) -> Floats:
     """Ranks as times, so that equal areas change in equal times. Where nothing differs, all changes in the middle."""
+    # The first and the last places are left the time to change.
     levels = np.quantile(order[::2, ::2], np.linspace(0, 1, 65))
     times = (
-        np.interp(order, levels, np.linspace(EDGE, 1 - EDGE, 65))
+        np.interp(order, levels, np.linspace(HALF_TRANSITION, 1 - HALF_TRANSITION, 65))
         if np.ptp(levels) > 1e-4
         else np.full(order.shape, 0.5)
     )

@@ -20,7 +20,7 @@ from mien.imaging.torus import wrapped
 from mien.morph.blending import blended
 from mien.morph.channels import unit_rgb
 from mien.morph.energy import carry
-from mien.morph.handover import turns, working_shape
+from mien.morph.handover import transition_times, working_shape
 from mien.morph.people import composed, cut_of
 from mien.morph.solid import Solidity
 from mien.morph.solver import enlarged
@@ -128,7 +128,8 @@ class Morph:
         maps = self._ordered(source_maps(self, 0.5, shape=shape))
         heights = [end.pixels for end in self._ordered(self.maps[HEIGHT])] if HEIGHT in self.maps else None
         colours = [self._warped(unit_rgb(each, shape), map_) for each, map_ in zip(self._pictures, maps, strict=True)]
-        return Solidity.of(turns(self._pictures, heights, list(maps), self.flow.tiles), colours, self.flow.tiles)
+        times = transition_times(self._pictures, heights, list(maps), self.flow.tiles)
+        return Solidity.of(times, colours, self.flow.tiles)
 
     def _solid_planes(self, maps: Sequence[Floats]) -> Floats:
         planes = self._solidity.planes
@@ -168,7 +169,7 @@ class Morph:
         first, second = (self._warped(to_float(end.pixels), map_) for end, map_ in zip(ends, maps, strict=True))
         if name not in (NORMAL_GL, NORMAL_DX):
             return cv2.blendLinear(second, first, shares, 1 - shares)
-        first, second = (_turned(each, map_, name) for each, map_ in zip((first, second), maps, strict=True))
+        first, second = (_rotated_normals(each, map_, name) for each, map_ in zip((first, second), maps, strict=True))
         return unit_normals(cv2.blendLinear(second, first, shares, 1 - shares))
 
     def _warped(self, plane: Integers, map_: Floats, interpolation: int = cv2.INTER_CUBIC) -> Integers:
@@ -179,7 +180,7 @@ class Morph:
         return cv2.remap(plane, map_, None, interpolation, borderMode=border)
 
 
-def _turned(normals: Floats, map_: Floats, name: str) -> Floats:
+def _rotated_normals(normals: Floats, map_: Floats, name: str) -> Floats:
     """Warped normals, from 0 to 1, turned as the warp turns the surface there."""
     if min(map_.shape[:2]) < 2:
         return normals

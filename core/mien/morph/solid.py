@@ -9,10 +9,8 @@ from mien.imaging.arrays import Floats
 from mien.imaging.colour import brightness
 from mien.imaging.planes import multiplied, smoothstep
 from mien.morph.channels import smoothed
-from mien.morph.handover import EDGE
+from mien.morph.handover import HALF_TRANSITION
 
-# A place takes this share of the whole time to change, to either side of its turn. Less would pop.
-_HALF_CHANGE = EDGE
 # How far each picture's hues and contrast are drawn to the other's as that takes over, by how well the two correlate.
 # Bricks that turn into cobbles should change colour together, but grass that grows over paving should stay green.
 _CORRELATIONS, _HARMONIES = (0.15, 0.45), (0.3, 0.9)
@@ -27,7 +25,7 @@ class Solidity:
     """What a solid morph knows of its middle frame."""
 
     planes: Floats
-    """(height, width, 3): each place's turn, how surely its two features are partners, and their correlation."""
+    """(height, width, 3): each place's transition time, how surely its features are partners, and their correlation."""
     means: Floats
     """Each picture's mean colour."""
     transport: Floats
@@ -35,11 +33,11 @@ class Solidity:
     harmony: float
 
     @staticmethod
-    def of(turns: Floats, colours: list[Floats], tiles: bool) -> "Solidity":
-        """``colours`` are the two pictures as the middle frame has them, at the size of ``turns``."""
+    def of(times: Floats, colours: list[Floats], tiles: bool) -> "Solidity":
+        """``colours`` are the two pictures as the middle frame has them, at the size of ``times``."""
         first, second = (light - smoothed(light, 5, tiles) for light in map(brightness, colours))
         shared, own, other = (
-            smoothed(each, max(turns.shape) / 24, tiles) for each in (first * second, first**2, second**2)
+            smoothed(each, max(times.shape) / 24, tiles) for each in (first * second, first**2, second**2)
         )
         # Two plain places have nothing that could show through.
         likeness = np.clip((shared + 2e-5) / (np.sqrt(own * other) + 2e-5), _PARTNERS[0], 1)
@@ -50,7 +48,7 @@ class Solidity:
         root, inverse_root = _power(start, 0.5), _power(start, -0.5)
         transport = inverse_root @ _power(root @ goal @ root, 0.5) @ inverse_root
         return Solidity(
-            cv2.merge([turns, smoothstep(likeness, *_PARTNERS), likeness]),
+            cv2.merge([times, smoothstep(likeness, *_PARTNERS), likeness]),
             np.array([each.mean(axis=0) for each in samples]),
             transport,
             harmony,
@@ -59,8 +57,8 @@ class Solidity:
     @staticmethod
     def shares(planes: Floats, time: float) -> Floats:
         """The second picture's share at each place of a frame, given ``planes`` as that frame has them."""
-        turns, partners, _ = cv2.split(planes)
-        handed = smoothstep(turns, time + _HALF_CHANGE, time - _HALF_CHANGE)
+        times, partners, _ = cv2.split(planes)
+        handed = smoothstep(times, time + HALF_TRANSITION, time - HALF_TRANSITION)
         return np.asarray(handed + partners * (np.float32(time) - handed))
 
     def harmonised(self, colour: Floats, end: int, time: float) -> Floats:
