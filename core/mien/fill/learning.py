@@ -22,7 +22,7 @@ _NYQUIST_DRAWS = 150
 # L-BFGS iterations on the Whittle likelihood from each kind of start. A random one has much farther to go.
 _FOURIER_ITERATIONS, _NYQUIST_ITERATIONS = 36, 150
 # Further iterations on the thesis's likelihood, for its own kernel. Each takes a solve, so there are few.
-_POLISH_ITERATIONS = 20
+_REFINING_ITERATIONS = 20
 # Noise variances, as shares of the plane's. Less noise follows the known pixels more closely, but slows every solve.
 _LEAST_NOISE = 2e-3
 _EMPIRICAL_NOISE = 0.03
@@ -68,9 +68,9 @@ def learn(plane: Floats, known: Mask, kernel: str, start: str, rng: np.random.Ge
     if kernel in ("auto", "smp"):
         product = ProductKernel()
         parameters, costs = _fitted(product, Whittle(plane, known), start, rng, span(progress, 0.4, 0.6))
-        if kernel == "smp":  # In a blend, polishing costs time and gains nothing; docs/fill.md has the figures.
+        if kernel == "smp":  # In a blend, refining costs time and gains nothing; docs/fill.md has the figures.
             exact = partial(grid_likelihood, product, plane=plane, known=known, tolerance=2e-2)
-            parameters, _ = _minimised(exact, parameters, _POLISH_ITERATIONS, span(progress, 0.6, 0.8))
+            parameters, _ = _minimised(exact, parameters, _REFINING_ITERATIONS, span(progress, 0.6, 0.8))
         (down, _), (across, _) = product.factors(parameters[:-1], plane.shape)
         found.append(Learnt("smp", Kronecker(down, across, float(np.exp(parameters[-1]))), whittle.periodogram, costs))
     return _chosen(found, whittle, plane, known) if kernel == "auto" else found[0]
