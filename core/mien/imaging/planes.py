@@ -167,6 +167,6 @@ def components(mask: Mask) -> tuple[Integers, Integers]:
 def touching(mask: Mask, seeds: Mask) -> Mask:
     """Return the connected parts of ``mask`` that hold a seed."""
     count, labels = cv2.connectedComponents(mask.astype(np.uint8))
-    seeded = np.zeros(count, bool)
+    labels, seeded = np.asarray(labels, np.int32), np.zeros(count, bool)
     seeded[labels[seeds & mask]] = True
     return seeded.take(labels)

@@ -42,15 +42,16 @@ def quilt(
     if patch < _SMALLEST_PATCH:
         return None
     # Labels number the corners in raster order, from 1.
-    _, nearest = cv2.distanceTransformWithLabels(
+    _, labels = cv2.distanceTransformWithLabels(
         (~corners).view(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_3, labelType=cv2.DIST_LABEL_PIXEL
     )
+    nearest = np.asarray(labels, np.int32) - 1
     overlap, (height, width) = max(patch // 3, 1), gap.shape
     # The kernel takes flat planes and ready lists of indices, since nested loops are slow to compile.
     targets, starts = _targets(gap, patch, overlap), np.flatnonzero(corners)
-    y, x = np.divmod(starts[nearest.ravel()[targets] - 1][:, None], width)
+    y, x = np.divmod(starts[nearest.ravel()[targets]][:, None], width)
     down, across = np.rint(rng.uniform(-search, search, (2, len(targets), candidates))).astype(int)
-    choices = starts[nearest[(y + down).clip(0, height - 1), (x + across).clip(0, width - 1)] - 1]
+    choices = starts[nearest[(y + down).clip(0, height - 1), (x + across).clip(0, width - 1)]]
     within, skip = np.arange(patch)[:, None] * width + np.arange(patch), 1 + patch // _COMPARED_SIDE
     original = np.ascontiguousarray(texture, np.float32).reshape(gap.size, -1)
     result = original.copy()
