@@ -49,10 +49,11 @@ from mien.imaging.warps import Spline
 # least the shortest span to come in, so that young donors do not make it jump.
 _ONSETS = {"own": 22, "wrinkles": 27, "lines": 36, "spots": 40, "brows": 42, "shape": 20, "neck": 30}
 _FULL_AGE, _SHORTEST_SPAN = 70, 15
-# A first fold changes a face more than its deepening does, so at an even pace the forties would look like thirty. Each
-# age is drawn as the one below it.
-_AGES = (10, 30, 40, 50, 60, 70, 85)
-_PACED_AGES = (10, 30, 46, 56, 62.5, 68.5, 82)
+# The first shading added changes a face more than its deepening does, so at an even pace the first ten years would
+# hardly show. Each span of years, counted from the present age or from this one, is drawn as the span below it.
+_PACED_FROM = 30
+_SPANS = (0, 10, 20, 30, 40, 55)
+_PACED_SPANS = (0, 16, 26, 32.5, 38.5, 52)
 # The share of an expression's wrinkles that stays on the resting face at full strength.
 _OWN_DEPTH = 0.9
 # How much the lines that the photo has already deepen, as a share of that.
@@ -72,7 +73,7 @@ _MARGIN = 0.55
 # Pixels to the pupil distance, at most, of the planes that span the picture. It is ample for what is made at ``UNIT``.
 _MOST_UNIT = 1.6 * UNIT
 # The share of a year's sagging that going a year back lifts, since a young jaw has less to lose than the model's.
-_LIFT = 0.8
+_LIFT = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -254,8 +255,9 @@ class Ageing:
 
 def _progression(present: float, years: float, layer: str, full_at: float = _FULL_AGE) -> float:
     """The share of a layer's full strength that is gained between two ages."""
-    onset = _ONSETS[layer]
-    present, years = np.interp([present, years], _AGES, _PACED_AGES).tolist()
+    onset, start = _ONSETS[layer], max(present, _PACED_FROM)
+    if years > start:
+        years = start + float(np.interp(years - start, _SPANS, _PACED_SPANS))
     return (max(years - onset, 0) - max(present - onset, 0)) / max(full_at - onset, _SHORTEST_SPAN)
 
 

@@ -1,7 +1,6 @@
 """How much of each pixel is a head's hair or beard."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -36,7 +35,7 @@ from mien.imaging.planes import (
     touching,
     weighted_mean,
 )
-from mien.imaging.shapes import Shape, rasterised
+from mien.imaging.shapes import Shape, inverted, rasterised
 
 # Pixels to the pupil distance: of the networks' outline, and at most of the mask.
 _COARSE_UNIT, _MOST_UNIT = 48, 280
@@ -65,8 +64,7 @@ class HairMask:
         own = territory(frame, others)
         hair, beard = (coarse_part(head, name, frame) * own for name in ("hair", "beard"))
         hair = np.maximum(hair, hair_by_colour(pixels, head, frame, hair) * own)
-        opposite = [replace(mark, subtract=not mark.subtract) for mark in marks]
-        painted = [rasterised(each, pixels.shape) for each in (marks, opposite)] if marks else []
+        painted = [rasterised(each, pixels.shape) for each in (marks, inverted(marks))] if marks else []
         box = frame.box_of(dilated((hair + beard > 0.2) | frame.hull(anatomy.OUTLINE), _STRAY_REACH * _COARSE_UNIT))
         self.box = box.union(Box.of_mask(painted[0]) if painted else box).overlap(Box.of_shape(pixels.shape))
         zoom = min(_MOST_UNIT / distance, 1)
