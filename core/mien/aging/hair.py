@@ -1,5 +1,6 @@
 """Hair that greys strand by strand, thins at the hairline, or gets its colour back."""
 
+import math
 from functools import cached_property
 
 import cv2
@@ -39,6 +40,9 @@ _CHANCE, _TEMPLES, _TURNING = 0.17, 0.3, 0.38
 _TURNS = np.linspace(-0.6, 1.6, 256, dtype=np.float32)
 # The share of white hairs up to which greying fades in, so that the present age changes nothing.
 _ONSET = 0.125
+# The last dark hairs soak up much of the light that the white ones scatter. Between these shares of white hairs, the
+# whole mass comes this much of the way to the picture's highlights, counting at most this many log levels.
+_LAST_HAIRS, _GLOW, _MOST_ROOM = (0.8, 1.15), 0.45, 0.8
 # In pupil distances: how far the hairline goes back above the temples, by the age of 80.
 _RECESSION = 0.42
 
@@ -75,7 +79,7 @@ class Hair:
     def prepare(self) -> None:
         """Do now the work that the first greying would."""
         if self.is_there:
-            _ = self._white
+            _ = self._headroom
 
     def greyed(self, present: float, years: float, amount: float) -> Floats:
         """The change that whitens the hairs whose turn comes between two ages."""
@@ -83,7 +87,8 @@ class Hair:
         share = amount * float((after - before) / max(1 - before, 0.4))
         front = share * (1 + 2 * _TURNING) - _TURNING
         turned = smoothstep(_TURNS, front + _TURNING, front - _TURNING) * min(share / _ONSET, 1)
-        return multiplied(self._white, cv2.LUT(self._turns, turned))
+        change, glow = multiplied(self._white, cv2.LUT(self._turns, turned)), np.interp(share, _LAST_HAIRS, (0, _GLOW))
+        return cv2.scaleAdd(self._headroom, float(glow), change) if glow else change
 
     def darkened(self, present: float, years: float, amount: float) -> Floats:
         """The change that gives grey hair its colour back, for an age below the present one."""
@@ -118,6 +123,15 @@ class Hair:
         on_scalp = shortness(mask) * (1 - mask.beard) * smoothstep(self._down, 0.6, 0.2)
         ragged *= 1 - _SCALP_SHOWING * on_scalp * smoothstep(self._strands, 1.5, -1)
         return np.asarray(log_of(without_rim(self._recoloured(white, ragged), mask)) - self._log_rgb)
+
+    @cached_property
+    def _headroom(self) -> Floats:
+        """How far white hair lies below the picture's highlights, where it is a mass and not a few hairs on skin."""
+        mask, light = self.mask, brightness(self._log_rgb + self._white)
+        # Partly of the light round about, so that the gaps between locks keep some depth.
+        light = 0.5 * (light + weighted_mean(light, self._solid + 1e-3, 0.05 * mask.unit))
+        room = np.clip(math.log(highlights_of(mask)) - light, 0, _MOST_ROOM)
+        return cv2.merge([room * np.square(mask.alpha) * (1 - mask.skin * (1 - self._solid))] * 3)
 
     @cached_property
     def _young(self) -> Floats:

@@ -81,9 +81,10 @@ def white_hair(mask: HairMask, shading: Floats, down: Floats, least: Floats) -> 
     """RGB that is nowhere darker than ``least``. ``down`` is each pixel's place below the eyes, in pupil distances."""
     shade = shading + _form(mask, down)
     light = _WHITE_LEVEL * np.exp(shade)
+    highlights = np.float32(highlights_of(mask))
     # A short shoulder: a long one would flatten the lit locks.
-    light = np.maximum(highlights_of(mask) * 1.08 * light / np.sqrt(np.sqrt(1 + np.square(np.square(light)))), least)
-    depth = smoothstep(light / np.float32(highlights_of(mask)), 0.85, 0.05)
+    light = np.maximum(highlights * 1.08 * light / np.sqrt(np.sqrt(1 + np.square(np.square(light)))), least)
+    depth = smoothstep(light / highlights, 0.85, 0.05)
     tints = zip(_LIT_TINT, _SHADE_TINT, strict=True)
     return np.asarray(cv2.merge([light * (1 + lit + deep * depth) for lit, deep in tints]))
 
@@ -97,8 +98,13 @@ def shortness(mask: HairMask) -> Floats:
 
 
 def highlights_of(mask: HairMask) -> float:
-    """The brightness of the lightest things round the head, which tells the photo's exposure."""
-    return float(np.clip(np.quantile(brightness(mask.rgb[::6, ::6]), 0.97), 0.45, 0.92))
+    """The level that a white thing would have beside the head, which tells the photo's exposure.
+
+    Nothing there need be white. Skin reflects red about as well as white hair does, so its red counts too.
+    """
+    rgb, skin = mask.rgb[::6, ::6], mask.skin[::6, ::6] > 0.8
+    red = np.quantile(rgb[skin, 0], 0.9) if skin.any() else 0
+    return float(np.clip(max(np.quantile(brightness(rgb), 0.97), red), 0.45, 0.92))
 
 
 def _form(mask: HairMask, down: Floats) -> Floats:

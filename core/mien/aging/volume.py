@@ -21,6 +21,9 @@ _FOLD_SIZE = 0.04
 # A mean over many faces is flatter than any one of them, and most of all in its folds. Each pair is the gain on shadows
 # and on highlights, which look like metal if they are as strong.
 _HOLLOW_GAINS, _FOLD_GAINS = (1.9, 1.45), (2.6, 1.3)
+# A smile gathers slack skin into folds and bags, which a resting face only hints at. The gain on the model's change
+# runs between these values as the smile's breadth runs between those.
+_SMILES, _SMILE_GAINS = (0.1, 0.6), (0.92, 1.35)
 # The share of the model's colour that is used. It is largely that of the training photos and their studios.
 _COLOUR = 0.3
 
@@ -37,8 +40,10 @@ class Volume(NamedTuple):
 def volume_of(portrait: Portrait, mesh: Floats, model: AgeModel, capture: Capture) -> Volume:
     """The model's change, moved so that each fold falls where this face has the start of one."""
     relative, shown = portrait
-    expected = model.typical @ np.array([1, *expression_of(mesh)], np.float32)
+    smile, gap = expression_of(mesh)
+    expected = model.typical @ np.array([1, smile, gap], np.float32)
     change = pulled(model.shading, flow(expected + shown * (brightness(relative) - expected), expected, shown))
+    change *= np.interp(smile, _SMILES, _SMILE_GAINS)
     light = brightness(change)
     broad = blurred(light, _FOLD_SIZE * GRID_UNIT)
     colour = resized(_COLOUR * blurred(change - light[..., None], _FOLD_SIZE * GRID_UNIT), SHAPE)
