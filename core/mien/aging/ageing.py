@@ -73,7 +73,7 @@ _MARGIN = 0.55
 # Pixels to the pupil distance, at most, of the planes that span the picture. It is ample for what is made at ``UNIT``.
 _MOST_UNIT = 1.6 * UNIT
 # The share of a year's sagging that going a year back lifts, since a young jaw has less to lose than the model's.
-_LIFT = 0.7
+_LIFT = 0.8
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from mien.aging.hair_light import highlights_of, shading_of, shortness, white_hair
+from mien.aging.hair_light import BRIGHTEST, highlights_of, shading_of, shortness, white_hair
 from mien.aging.hair_mask import HairMask
 from mien.aging.hair_on_skin import closed
 from mien.aging.hair_pigment import greyness, without_rim
@@ -42,7 +42,7 @@ _TURNS = np.linspace(-0.6, 1.6, 256, dtype=np.float32)
 _ONSET = 0.125
 # The last dark hairs soak up much of the light that the white ones scatter. Between these shares of white hairs, the
 # whole mass comes this much of the way to the picture's highlights, counting at most this many log levels.
-_LAST_HAIRS, _GLOW, _MOST_ROOM = (0.8, 1.15), 0.45, 0.8
+_LAST_HAIRS, _GLOW, _MOST_ROOM = (0.8, 1.15), 0.4, 0.8
 # In pupil distances: how far the hairline goes back above the temples, by the age of 80.
 _RECESSION = 0.42
 
@@ -128,10 +128,11 @@ class Hair:
     def _headroom(self) -> Floats:
         """How far white hair lies below the picture's highlights, where it is a mass and not a few hairs on skin."""
         mask, light = self.mask, brightness(self._log_rgb + self._white)
-        # Partly of the light round about, so that the gaps between locks keep some depth.
-        light = 0.5 * (light + weighted_mean(light, self._solid + 1e-3, 0.05 * mask.unit))
-        room = np.clip(math.log(highlights_of(mask)) - light, 0, _MOST_ROOM)
-        return cv2.merge([room * np.square(mask.alpha) * (1 - mask.skin * (1 - self._solid))] * 3)
+        below = np.maximum(math.log(BRIGHTEST * highlights_of(mask)) - light, 0)
+        # That of the light round about, so that locks keep their depth. The lightest ease off and do not burn out.
+        room = np.minimum(weighted_mean(below, self._solid + 1e-3, 0.1 * mask.unit), _MOST_ROOM) + 1e-3
+        room *= np.tanh(2.2 * below / room) * np.square(mask.alpha) * (1 - mask.skin * (1 - self._solid))
+        return np.asarray(cv2.merge([room] * 3))
 
     @cached_property
     def _young(self) -> Floats:

@@ -9,8 +9,8 @@ from mien.imaging.arrays import Floats
 from mien.imaging.colour import brightness, log_of
 from mien.imaging.planes import blurred, distance_transform, resized, scaled_shape, shrunk, smoothstep, weighted_mean
 
-# White hair's level as a share of the picture's highlights.
-_WHITE_LEVEL = 0.68
+# White hair's level as a share of the picture's highlights, and the most that its sheen reaches.
+_WHITE_LEVEL, BRIGHTEST = 0.68, 1.08
 # In log brightness: the spread that white hair has in its broad light, in its locks and in its strands. It scatters
 # light, so it has less of each than dark hair.
 _BROAD, _LOCKS, _STRANDS = 0.19, 0.24, 0.15
@@ -19,7 +19,7 @@ _MOST_GAIN = 1.6
 # In log brightness: hair so dark that its detail is grain, and light enough to show its strands.
 _GRAINY = (-2.2, -1.1)
 # The share of that spread that is always drawn, and the share of what the photo lacks that is drawn besides.
-_ALWAYS_DRAWN, _MADE_UP = 0.12, 0.5
+_ALWAYS_DRAWN, _MADE_UP = 0.12, 0.72
 # In log brightness: the most that sheen adds to the broad light, and to a lock or strand.
 _SHEEN = (0.16, 0.55)
 # A gap between locks is darker than a lock's ridge is light, by about this share for each unit of log brightness.
@@ -83,7 +83,7 @@ def white_hair(mask: HairMask, shading: Floats, down: Floats, least: Floats) -> 
     light = _WHITE_LEVEL * np.exp(shade)
     highlights = np.float32(highlights_of(mask))
     # A short shoulder: a long one would flatten the lit locks.
-    light = np.maximum(highlights * 1.08 * light / np.sqrt(np.sqrt(1 + np.square(np.square(light)))), least)
+    light = np.maximum(highlights * BRIGHTEST * light / np.sqrt(np.sqrt(1 + np.square(np.square(light)))), least)
     depth = smoothstep(light / highlights, 0.85, 0.05)
     tints = zip(_LIT_TINT, _SHADE_TINT, strict=True)
     return np.asarray(cv2.merge([light * (1 + lit + deep * depth) for lit, deep in tints]))

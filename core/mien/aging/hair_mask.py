@@ -48,8 +48,9 @@ _BUSY = (0.012, 0.035)
 _MOST_VIVID, _FAINTEST = 0.1, 0.06
 # The shares of hair that are taken for none: anywhere, and besides on skin.
 _LEAST_COVER, _LEAST_COVER_ON_SKIN = 0.15, 0.5
-# In pupil distances: the half width of an ear's place, and how far scalp and stubble reach from the face.
-_EAR_REACH, _HEAD_MARGIN = 0.38, 0.75
+# In pupil distances: the half widths of an ear's place and a sideburn's, and how far scalp and stubble reach from the
+# face.
+_EAR_REACH, _SIDEBURN_REACH, _HEAD_MARGIN = 0.38, 0.12, 0.75
 
 
 class HairMask:
@@ -112,10 +113,11 @@ class HairMask:
         skin, alpha, beard = self._hairy_skin(part), self.alpha[part], self.beard[part]
         scalp, stubble = self._seen(scalp)[part], self._seen(stubble)[part]
         found = np.maximum(skin.whiskers(beard, stubble), skin.cropped(scalp))
-        ears = self._ears(head, part, skin) * (1 - skin.clipped(scalp))
+        sideburns = skin.sideburns(self._beside_face(_SIDEBURN_REACH)[part], alpha > 0.8)
+        ears = self._ears(head, part, skin) * (1 - skin.clipped(scalp)) * (1 - sideburns)
         self._allowed[part] -= ears
-        self.beard[part] = np.maximum(beard, stubble * (1 - alpha))
-        self.alpha[part] = np.maximum(skin.hairline(alpha), found) * (1 - ears)
+        self.beard[part] = np.maximum(beard, stubble * (1 - alpha) * (1 - smoothstep(sideburns, 0, 0.4)))
+        self.alpha[part] = np.maximum(np.maximum(skin.hairline(alpha), found) * (1 - ears), sideburns)
         self.skin[part] = np.maximum(self.skin[part], ears)
 
     def _keep(self, share: Floats) -> None:
@@ -166,11 +168,15 @@ class HairMask:
         least = _LEAST_COVER + _LEAST_COVER_ON_SKIN * self.skin * (1 - share)
         return np.asarray(np.maximum(share - least, 0) / (1 - _LEAST_COVER))
 
+    def _beside_face(self, reach: float) -> Floats:
+        """The places within ``reach`` pupil distances of the face's edge, from each temple to its ear's lobe."""
+        sides = zip(anatomy.TEMPLES, anatomy.EAR_FRONTS, anatomy.EAR_LOBES, strict=True)
+        zone = np.logical_or.reduce([self._frame.path(side, reach) for side in sides])
+        return self._seen(blurred(zone.astype(np.float32), 1))
+
     def _ears(self, head: FaceSkin, part: tuple[slice, slice], skin: HairySkin) -> Floats:
-        sides = zip(anatomy.TEMPLES, anatomy.EAR_LOBES, strict=True)
-        zone = np.logical_or.reduce([self._frame.path(side, _EAR_REACH) for side in sides]).astype(np.float32)
         possible = self._seen(smoothstep(head.segments.odds("skin", self._frame), -4, -2.5))[part]
-        place = self._seen(blurred(zone, 1))[part] * (1 - self.beard[part])
+        place = self._beside_face(_EAR_REACH)[part] * (1 - self.beard[part])
         return np.asarray(skin.ears(self.alpha[part] > 0.8, possible) * place)
 
     def _strays(self, scalp: Floats, allowed: Floats) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 
 from mien.imaging.arrays import Floats, Mask
 from mien.imaging.colour import brightness
-from mien.imaging.planes import blurred, distance_transform, resized, smoothstep, weighted_mean
+from mien.imaging.planes import blurred, dilated, distance_transform, resized, smoothstep, touching, weighted_mean
 
 # The share of the skin that cropped hair covers between its darkest lines, and that the densest stubble does.
 _CROPPED, _WHISKERS = 0.4, 0.9
@@ -20,6 +20,8 @@ _BRISTLY = (0.1, 0.16)
 _COVER_PER_DEPTH, _LONE_WHISKER = 2.4, (0, 0.2)
 # As a share of the cheeks' brightness: a beard so dark hides the skin, and may show no texture.
 _FULL_BEARD = (0.5, 0.35)
+# The same for shaded skin in front of an ear, and for a sideburn there; and the share of it that is not shadow.
+_SIDEBURN, _SIDEBURN_COVER = (0.6, 0.35), 0.65
 # As shares of the skin's: the saturation of bare skin and of hair that hides it; and the texture of the same two.
 _GREYER, _PALE_ROUGH = (0.9, 0.45), (0.5, 1.2)
 # As a share of white: too light for dark cropped hair even where it shines, and dark enough.
@@ -89,6 +91,15 @@ class HairySkin:
         greyer = np.square(self._greyer(red)) * smoothstep(red, *_SHEEN_ON_CROP) * smoothstep(scalp, 0.8, 1)
         cover = (_CROPPED + _COVER_PER_DEPTH * self._thin) * np.maximum(darker, greyer) * self._rough
         return np.asarray(scalp * np.minimum(cover, _WHISKERS))
+
+    def sideburns(self, zone: Floats, solid: Mask) -> Floats:
+        """Dark strips that run down from ``solid`` hair. Between a cheek and an ear they look like the ear's hollow."""
+        if not self._cheeks.any() or not solid.any():
+            return np.zeros_like(zone)
+        dark = smoothstep(blurred(self._light, 1) / np.float32(_median(self._light, self._cheeks) + 1e-3), *_SIDEBURN)
+        of_skin, of_hair = _median(self._flush, self._cheeks), _median(self._flush, solid)
+        share = zone * dark * smoothstep((self._flush - of_hair) / max(of_skin - of_hair, 0.02), 0.45, 0.15)
+        return np.asarray(_SIDEBURN_COVER * share * dilated(touching((share > 0.3) | solid, solid), 2))
 
     def clipped(self, scalp: Floats) -> Floats:
         """Where the scalp is too bristly to be an ear."""

@@ -16,6 +16,12 @@ from mien.imaging.planes import blurred, dilated, eroded, smoothstep, touching
 # most that colour can say, with its weight. Colour outvotes the network only if it is all but peculiar to the hair.
 _SURELY_NOT, _LEAST_ODDS, _MOST_VOTE, _COLOUR_WEIGHT = -4, -4, 3.0, 2.4
 _BINS = 24
+# In log levels of the strongest channel: the gap within which the folds of a garment could pass for hair.
+_AS_DARK = 0.8
+# In log odds: the network's level for skin in deep shadow.
+_SHADED_SKIN = -3
+# The least probability of a person at which colour has a say.
+_SUSPECTED = 0.05
 # In pupil distances: the half width of the widest dark gap between locks.
 _SHADE_RADIUS = 0.1
 # In log odds: where the network begins to suspect whiskers, and where that is enough beside a beard that it is sure of.
@@ -37,29 +43,43 @@ def hair_by_colour(pixels: Picture, head: FaceSkin, frame: FaceFrame, hair: Floa
     present, sure = frame.in_picture(pixels.shape), hair > 0.85
     if sure.sum() < 0.1 * frame.unit**2:
         return hair
-    colours = np.dstack([brightness(view) / 0.22, redness(view) / 0.05, yellowness(view) / 0.05])
-    bins = tuple(np.moveaxis(np.clip(colours + np.array([16, 8, 8]), 0, _BINS - 1).astype(int), 2, 0))
-
-    cells = np.ravel_multi_index(bins, (_BINS,) * 3)
-
-    def density(where: Mask) -> Floats:
-        counts = np.bincount(cells[where], minlength=_BINS**3).reshape((_BINS,) * 3) / sure.sum()
-        return np.asarray(scipy.ndimage.gaussian_filter(counts, 0.8).ravel()[cells] + 1e-4)
-
+    person, skin, neck = person_of(head, frame), head.segments.odds("skin", frame), below_jaw(frame)
     beside = frame.hull(anatomy.OUTLINE, 0.7)
     beside[round(frame.points[anatomy.CHIN, 1]) :] = False
     # Only skin, what lies well away from the head, and the backdrop above the ears are surely something else.
-    backdrop = ~dilated((person_of(head, frame) > 0.6) | sure, 0.15 * frame.unit) & (_below_ears(frame) < 0)
-    away = ~(dilated(sure, 0.5 * frame.unit) | beside)
-    other = present & (odds < _SURELY_NOT) & (away | backdrop | (head.segments.odds("skin", frame) > 0))
-    vote = np.clip(np.log(density(sure) / density(other)), 0, _MOST_VOTE).astype(np.float32)
+    backdrop = ~dilated((person > 0.6) | sure, 0.15 * frame.unit) & (_below_ears(frame) < 0)
+    away, unlikely = ~(dilated(sure, 0.5 * frame.unit) | beside), present & (odds < _SURELY_NOT)
+    clothes = unlikely & neck & (person > 0.5) & (skin < 0) & ~(beside | dilated(hair > 0.5, 0.2 * frame.unit))
+    vote = _votes(view, sure, unlikely & (away | backdrop | (skin > 0)), clothes)
+    # Neither network suspects dark foliage behind a shoulder, where one or the other half sees a real tail.
+    vote *= dilated(person > _SUSPECTED, 1) | (odds > _SURELY_NOT / 2)
+    # The shadow under a chin is as dark as hair.
+    vote[neck & (skin > np.maximum(odds, _SHADED_SKIN))] = 0
     odds = np.maximum(odds, _LEAST_ODDS) + _COLOUR_WEIGHT * blurred(vote, 0.6)
     # Deep shade between locks has no colour to vote with, and would be left as black spots.
-    shade = colours[..., 0] < np.median(colours[..., 0][sure])
+    light = brightness(view)
+    shade = light < np.median(light[sure])
     odds = np.where(shade, closed(odds, _SHADE_RADIUS * frame.unit), odds)
     odds[frame.hull(anatomy.OUTLINE) | ~present | backdrop] = -10
     rooted = sure | (beside & frame.hull(anatomy.OUTLINE, 0.25))
     return np.asarray((0.5 + 0.5 * np.tanh(odds)) * dilated(touching(sure | (odds > 0), rooted), 2), np.float32)
+
+
+def _votes(log_rgb: Floats, hair: Mask, other: Mask, clothes: Mask) -> Floats:
+    """The log odds, from 0 up, by which each pixel's colour is more the ``hair``'s than that of anything ``other``."""
+    colours = np.dstack([brightness(log_rgb) / 0.22, redness(log_rgb) / 0.05, yellowness(log_rgb) / 0.05])
+    bins = tuple(np.moveaxis(np.clip(colours + np.array([16, 8, 8]), 0, _BINS - 1).astype(int), 2, 0))
+    cells = np.ravel_multi_index(bins, (_BINS,) * 3)
+
+    def density(where: Mask, out_of: Mask) -> Floats:
+        counts = np.bincount(cells[where], minlength=_BINS**3).reshape((_BINS,) * 3) / out_of.sum()
+        return np.asarray(scipy.ndimage.gaussian_filter(counts, 0.8).ravel()[cells] + 1e-4)
+
+    against = density(other, hair)
+    # A tight crop shows too little of a dark jacket to outweigh the hair, so clothes about as dark count in full.
+    if clothes.any() and np.ptp([np.median(log_rgb[each], axis=0).max() for each in (hair, clothes)]) < _AS_DARK:
+        against = np.maximum(against, density(clothes, clothes))
+    return np.asarray(np.clip(np.log(density(hair, hair) / against), 0, _MOST_VOTE), np.float32)
 
 
 def scalp_zone(head: FaceSkin, frame: FaceFrame) -> Floats:

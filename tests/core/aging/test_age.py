@@ -51,6 +51,11 @@ def test_lines_deepen_steadily_from_none_at_the_present(renderer, mesh):
     assert depths[3] > 1.5 * depths[0]
 
 
+def test_twenty_years_from_fifty_change_a_face_as_much_as_from_thirty(renderer):
+    early, late = (np.abs(aged(renderer, now + 20, present=now, hair=0).astype(int) - YOUNG).mean() for now in (30, 50))
+    assert late > 0.95 * early
+
+
 def test_a_crease_on_one_side_of_an_expression_appears_there_alone(mesh):
     def fold(at):
         x, y = mesh[at, :2]

@@ -89,6 +89,26 @@ def test_foliage_of_the_hairs_colour_is_left_alone():
     assert np.abs(head.gain(head.older(85), 1.6, -2.0, 2.2, -1.2)).mean() < 0.03
 
 
+@pytest.mark.parametrize(
+    ("name", "place"),
+    [
+        ("wild/059", (-1.87, 2.45, -1.67, 2.65)),
+        ("wild/098", (2.75, 0.2, 2.95, 0.4)),
+        ("wild/089", (-0.36, 2, -0.16, 2.15)),
+    ],
+    ids=["a dark jacket", "a dark backdrop", "the shadow of a chin"],
+)
+def test_what_is_as_dark_as_the_hair_beside_it_is_left_alone(name, place):
+    head = portrait(name)
+    assert np.abs(head.gain(head.older(85), *place)).mean() < 0.03
+
+
+def test_hair_ends_lighter_than_skin_though_nothing_in_the_photo_is_white():
+    head = portrait("wild/084")
+    white = log_light(head.older(85))
+    assert head.part(white, 0.2, -1.6, 0.8, -1.3).mean() > head.part(white, -0.7, 0.4, 0.7, 0.6).mean()
+
+
 def test_clipped_hair_above_the_ear_greys():
     head = portrait("wild/119")
     assert head.gain(head.older(85), -1.55, -0.3, -1.35, -0.1).mean() > 0.25
@@ -97,6 +117,11 @@ def test_clipped_hair_above_the_ear_greys():
 def test_a_full_beard_greys_up_to_the_sideburns():
     head = portrait("wild/042")
     assert head.gain(head.older(85), -1.15, 0.6, -1.0, 0.8).mean() > 0.42
+
+
+def test_a_narrow_sideburn_is_not_taken_for_the_hollow_of_the_ear():
+    head = london("036")
+    assert np.quantile(head.gain(head.older(85), -1.15, 0.3, -0.95, 0.45), 0.95) > 0.3
 
 
 def test_a_fringe_that_touches_glasses_greys():
