@@ -15,13 +15,13 @@ import numpy as np
 from mien.aging import pigment
 from mien.aging.capture import Capture
 from mien.aging.expression import lines_at_rest
-from mien.aging.freedom import free_to_change
+from mien.aging.freedom import facing, free_to_change
 from mien.aging.generation import generate, groove_along
 from mien.aging.hair import Hair
 from mien.aging.hair_mask import HairMask
 from mien.aging.model import age_model
 from mien.aging.neck import Neck
-from mien.aging.normalised import CONTROLS, SHAPE, UNIT, Normalised, normalised
+from mien.aging.normalised import SHAPE, UNIT, Normalised, normalised, to_mean_face
 from mien.aging.reconstruction import Donor, from_large_patches, from_small_patches, tone_of
 from mien.aging.sagging import movements
 from mien.aging.settings import AgeSettings
@@ -43,7 +43,6 @@ from mien.imaging.planes import (
     weighted_mean,
 )
 from mien.imaging.shapes import Stroke, rasterised
-from mien.imaging.warps import Spline
 
 # In years: the age at which each layer starts to show, and the age at which all are at full strength. A layer takes at
 # least the shortest span to come in, so that young donors do not make it jump.
@@ -118,12 +117,13 @@ class Ageing:
         with meanwhile(lambda: self._generated):
             self.face: Normalised = normalised(pixels, face_skin, model.mesh)
             self.face_skin = face_skin.detached()
-            self._to_mean = Spline(mesh[CONTROLS], model.mesh[CONTROLS])
+            self._to_mean = to_mean_face(face_skin.face, model.mesh)
             self.box = Box.around(mesh).padded(_MARGIN * self._unit).overlap(Box.of_shape(pixels.shape))
             self._grid = scaled_shape(self.box.shape, min(_MOST_UNIT / self._unit, 1))
             self._map = self._to_mean.over(self.box, cells=80, shape=self._grid)
             self._portrait = portrait_of(pixels, self.face_skin, model.mesh, face_skin.frames)
             self._free = face_skin.frame.restored(free_to_change(face_skin), self.box, self._grid)
+            self._free *= facing(self._map, UNIT / self._unit * self.box.height / self._grid[0])
             self._moves = movements(face_skin, model, self.box)
             self.capture = Capture.of(self.face, model.mesh)
             self._on_skin = smoothstep(distance_transform(dilated(self.face.skin, 0.025 * UNIT)), 0, 0.07 * UNIT)

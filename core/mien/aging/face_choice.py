@@ -16,7 +16,7 @@ from mien.progress import Progress, silent
 # The least pupil distance in pixels. Below it a wrinkle is much narrower than a pixel.
 _SMALLEST = 40
 # In degrees. The model is of frontal faces, and a greater turn hides much of one cheek.
-_MOST_TURN = 35
+_MOST_TURN = 40
 # In pupil distances: how far a corrected point drags its neighbours. Less kinks the mesh; more moves other features.
 _CORRECTION_REACH = 0.14
 

@@ -1,11 +1,12 @@
 """Warps any face to the mean face's shape by radial basis functions, so that the same features coincide."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from mien.face import anatomy
+from mien.face import Face, anatomy
 from mien.face.skin import FaceSkin
 from mien.imaging.arrays import Floats, Mask, Picture, Points
 from mien.imaging.box import Box
@@ -35,6 +36,9 @@ CONTROLS = sorted(
         *anatomy.INTERIOR_POINTS,
     }
 )
+# A control is out of sight if another lies in front of it: within this many pixels sideways for each pixel of depth,
+# and within this share of their distance on the mean face, whose own edge is as steep.
+_GRAZING, _CROWDED = 0.45, 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +66,24 @@ def normalised(pixels: Picture, skin: FaceSkin, mean: Points) -> Normalised:
     )
     bare = cv2.remap(skin.frame.restored(skin.bare, box, shape), to_crop, None, cv2.INTER_LINEAR)
     return Normalised(to_log(view), bare > 0.5)
+
+
+def in_sight(face: Face, mean: Points, indices: Sequence[int]) -> list[int]:
+    """Those of some mesh points that no other of them hides.
+
+    On a turned head the far side lies behind the nose and the cheek, and a spline through both would swing wildly.
+    """
+    points, usual = face.mesh[list(indices)], mean[list(indices)] * face.pupil_distance / UNIT
+    apart, usually_apart = (np.linalg.norm(each[:, None] - each, axis=2) for each in (points[:, :2], usual))
+    behind = points[:, 2:] - points[:, 2]
+    hidden = (apart < np.minimum(_GRAZING * behind, _CROWDED * usually_apart)).any(axis=1)
+    return [index for index, is_hidden in zip(indices, hidden, strict=True) if not is_hidden]
+
+
+def to_mean_face(face: Face, mean: Points) -> Spline:
+    """The warp from a face's picture to the normalised face."""
+    seen = in_sight(face, mean, CONTROLS)
+    return Spline(face.mesh[seen, :2], mean[seen])
 
 
 def part(mean: Points, indices: tuple[int, ...], softness: float = 0.0) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 
 from mien.aging.freedom import free_to_move, is_mouth_open
 from mien.aging.model import AgeModel
-from mien.aging.normalised import CONTROLS, UNIT
+from mien.aging.normalised import CONTROLS, UNIT, in_sight
 from mien.face import anatomy
 from mien.face.skin import FaceSkin
 from mien.imaging.arrays import Floats, Points
@@ -35,6 +35,7 @@ def movements(head: FaceSkin, model: AgeModel, box: Box) -> list[Floats]:
     moves[still] = 0
     middles = anatomy.UPPER_LIP_INNER, anatomy.LOWER_LIP_INNER
     controls = sorted({*CONTROLS, *still, *middles, *anatomy.EYE_OPENINGS[0], *anatomy.EYE_OPENINGS[1]})
+    controls = in_sight(head.face, model.mesh, controls)
     shape = scaled_shape(box.shape, min(_GRID_UNIT / head.face.pupil_distance, 1))
     places = (mesh[controls] + 0.5 - (box.left, box.top)) * np.divide(shape, box.shape)[::-1] - 0.5
     field = Spline(places, moves[controls], smoothing=0.003).over(Box.of_shape(shape), cells=100)

@@ -9,12 +9,11 @@ import numpy as np
 from mien.aging.expression import transferred
 from mien.aging.generation import expression_lines
 from mien.aging.model import age_model
-from mien.aging.normalised import CONTROLS, UNIT, Normalised, normalised
+from mien.aging.normalised import UNIT, Normalised, normalised, to_mean_face
 from mien.face import Face, anatomy
 from mien.face.skin import find_face_skin
 from mien.imaging.compiled import small_matrices
 from mien.imaging.planes import blurred, distance_transform, smoothstep
-from mien.imaging.warps import Spline
 from mien.mirror.performer import Likeness
 from mien.mirror.staging import Staging
 
@@ -35,7 +34,7 @@ def creased(likeness: Likeness, expressions: Sequence[Normalised] = ()) -> Liken
         own = transferred(neutral, list(expressions))
         relief = own + relief * smoothstep(blurred(np.abs(own), 0.12 * UNIT), 0.006, 0.001)
     relief = relief * smoothstep(distance_transform(neutral.skin), 0, 0.06 * UNIT)
-    places = Spline(face.mesh[CONTROLS, :2], model.mesh[CONTROLS]).over(likeness.creases_box)
+    places = to_mean_face(face, model.mesh).over(likeness.creases_box)
     relief = blurred(relief.astype(np.float32), max(0.45 * UNIT / face.pupil_distance, 0.3))
     return replace(likeness, creases=cv2.remap(relief, places, None, cv2.INTER_LINEAR))
 

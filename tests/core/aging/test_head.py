@@ -8,6 +8,7 @@ from mien.aging.capture import Capture
 from mien.aging.expression import expression_in
 from mien.aging.likeness import is_someone_else
 from mien.aging.model import age_model
+from mien.aging.normalised import part
 from mien.aging.settings import EFFECTS
 from mien.edits import age
 from mien.edits.aging import AgeRecipe
@@ -88,6 +89,16 @@ def test_going_younger_darkens_grey_hair_and_lifts_the_jaw():
     ageing = AgeRecipe().ageing(Renderer(Photo(old)).underlay(), silent)
     x, y = (ageing.face_skin.face.mesh[anatomy.JOWL_OUTLINE[1], :2] - ageing.box[:2]).astype(int)
     assert ageing.moves_at(30, AgeSettings(present=70))[y, x, 1] < -0.02 * UNIT
+
+
+@pytest.mark.parametrize("number", ["011", "089"])
+def test_the_far_side_of_a_turned_face_is_not_torn(number):
+    ageing = AgeRecipe().ageing(Renderer(read_photo(shared(f"wild/{number}.jpg"))).underlay(), silent)
+    face = ageing.face_skin.face
+    assert np.abs(np.diff(ageing.moves_at(70, AgeSettings())[..., 0], axis=1)).max() < 0.6
+    nose = ageing.in_picture(part(age_model().mesh, anatomy.NOSE))
+    ridge = (face.mesh[[6, 197, 195, 5, 4], :2] - ageing.box[:2]) * len(nose) / ageing.box.height
+    assert (nose[tuple(ridge.astype(int).T[::-1])] > 0.9).all()
 
 
 def test_a_headscarf_is_not_greyed():
