@@ -84,6 +84,9 @@ def coarse_part(head: FaceSkin, part: str, frame: FaceFrame) -> Floats:
 
 def territory(frame: FaceFrame, others: list[Face]) -> Floats:
     """A weight that falls to 0 where another face is clearly nearer than the frame's own, each in its own size."""
+    weight = np.ones(frame.shape, np.float32)
+    if not others:
+        return weight
     rows, columns = np.indices(frame.shape, np.float32)
 
     def distance(mesh: Points) -> Floats:
@@ -91,7 +94,7 @@ def territory(frame: FaceFrame, others: list[Face]) -> Floats:
         x, y = outline.mean(axis=0).tolist()
         return np.asarray(np.hypot(columns - x, rows - y) / float(np.sqrt(outline.var(axis=0).sum())))
 
-    own, weight = distance(frame.points), np.ones(frame.shape, np.float32)
+    own = distance(frame.points)
     for other in others:
         weight *= smoothstep(own - distance(frame.from_picture(other.mesh[:, :2])), *_SHARED_BORDER)
     return weight
