@@ -30,20 +30,23 @@ _STRIP_HALF_WIDTH, _BRIDGE_ARCH = 0.08, 0.055
 _BRIDGE_QUANTILE = 0.2
 
 
-def find_glasses(log_rgb: Floats, frame: FaceFrame, odds: Floats) -> tuple[Mask, Mask, Mask]:
-    """Find glasses in ``log_rgb``, the (height, width, 3) view of ``frame``. ``odds`` are the network's, for glasses.
+def odds_by_cues(log_rgb: Floats, frame: FaceFrame) -> float:
+    """The log odds of glasses in ``log_rgb``, the (height, width, 3) view of ``frame``."""
+    return float(_CUE_WEIGHTS @ (*cues(log_rgb, frame), 1))
+
+
+def find_glasses(log_rgb: Floats, frame: FaceFrame, odds: Floats, by_cues: float) -> tuple[Mask, Mask, Mask]:
+    """Find glasses in that view. ``odds`` are the network's, for glasses.
 
     Returns three masks, which are empty if there are none: the frames as far as they show, all that the glasses may
     cover, and where a rim may lie, since that of a rimless lens cannot be traced.
     """
-    smooth = blurred(log_rgb, 0.7)
-    down = _steps(smooth, 0, 1)
-    steps, bridge_row = np.hypot(down, _steps(smooth, 1, 0)), _bridge_row(down, frame)
     belief = float(np.clip(np.median(odds[frame.hull(anatomy.EYES[0] + anatomy.EYES[1])]), *_NETWORK_ODDS))
-    if belief + _CUE_WEIGHTS @ (*cues(log_rgb, frame), 1) < 0:
+    if belief + by_cues < 0:
         nothing = np.zeros(frame.shape, bool)
         return nothing, nothing, nothing
-    unit, band = frame.unit, _usual_extent(frame, bridge_row)
+    down, steps = _edges(log_rgb)
+    unit, band = frame.unit, _usual_extent(frame, _bridge_row(down, frame))
     reach = dilated(band, _RIM_REACH * unit) & ~frame.hull(anatomy.NOSTRILS, 0.05) & frame.hull(anatomy.OUTLINE, 0.05)
     edges = dilated(reach & (steps > _RIM_STEP), 0.02 * unit)
     frames = dilated(touching(edges, band), 0.02 * unit)
@@ -62,9 +65,7 @@ def cues(log_rgb: Floats, frame: FaceFrame) -> tuple[float, float, float, float]
 
     A crease across the nose is as dark as a bridge, but it is shorter, lies in rough skin, and leads to no rim.
     """
-    smooth = blurred(log_rgb, 0.7)
-    down = _steps(smooth, 0, 1)
-    steps = np.hypot(down, _steps(smooth, 1, 0))
+    down, steps = _edges(log_rgb)
 
     def window(plane: Floats, x: float, y: float, half_width: float, half_height: float) -> Floats:
         size = (round(2 * half * frame.unit) + 1 for half in (half_width, half_height))
@@ -102,6 +103,13 @@ def _usual_extent(frame: FaceFrame, bridge_row: float) -> Mask:
         down = np.abs((rows - y - _LENS_DOWNWARD * unit) / _LENS_HALF_HEIGHT)
         band |= across**3 + down**3 < unit**3
     return np.asarray(band)
+
+
+def _edges(log_rgb: Floats) -> tuple[Floats, Floats]:
+    """The step in colour down each pixel, and that in any direction."""
+    smooth = blurred(log_rgb, 0.7)
+    down = _steps(smooth, 0, 1)
+    return down, np.hypot(down, _steps(smooth, 1, 0))
 
 
 def _steps(log_rgb: Floats, dx: int, dy: int) -> Floats:

@@ -14,7 +14,7 @@ import numpy as np
 from mien.face import anatomy
 from mien.face.finding import Face
 from mien.face.frame import FaceFrame
-from mien.face.glasses import find_glasses
+from mien.face.glasses import find_glasses, odds_by_cues
 from mien.face.neck import Neck, find_neck
 from mien.face.segmenting import Segments, segment
 from mien.imaging.arrays import Floats, Mask, Picture
@@ -89,14 +89,16 @@ def find_face_skin(pixels: Picture, face: Face) -> FaceSkin:
     """Classify the pixels round ``face`` as bare skin, features, hair or glasses."""
     frame = FaceFrame(face, _UNIT)
     log_rgb = to_log(frame.view(pixels))
-    appearance, segments = side_by_side(lambda: _appearance(log_rgb), lambda: segment(pixels, face))
+    (appearance, by_cues), segments = side_by_side(
+        lambda: (_appearance(log_rgb), odds_by_cues(log_rgb, frame)), lambda: segment(pixels, face)
+    )
     coarse = segments.odds("skin", frame)
     features = _features(frame)
     outline = frame.hull(anatomy.OUTLINE)
     rows = np.arange(frame.shape[0])[:, None]
     scalp = (coarse > 0) & (rows < frame.points[anatomy.TEMPLES, 1].min() - _EAR_RISE * _UNIT)
     head = (_with_forehead(frame) | scalp) & frame.in_picture(pixels.shape)
-    frames, glasses, rims = find_glasses(log_rgb, frame, segments.odds("glasses", frame))
+    frames, glasses, rims = find_glasses(log_rgb, frame, segments.odds("glasses", frame), by_cues)
     seeds = frame.hull(anatomy.MID_FACE) & eroded(outline, 0.06 * _UNIT) & head & ~features & ~frames & (coarse > 0)
     by_colour = _skin_odds(appearance, frame, seeds, head, outline & ~features & ~frames)
     odds = _COLOUR_WEIGHT * by_colour + np.clip(coarse, -_ODDS_CAP, _MOST_NETWORK_ODDS)

@@ -23,14 +23,18 @@ def sampled(source: Pixels, to_source: Floats, shape: tuple[int, int]) -> Pixels
     A large source is averaged down first, or it would alias.
     """
     zoom = float(np.hypot(*to_source[:, 0]))
-    shrink = int(zoom + _SHRINK_MARGIN)
+    # Halving is several times quicker than any other factor, so it does all that it can.
+    halvings = max(int(zoom + _SHRINK_MARGIN).bit_length() - 2, 0)
+    shrink = int(zoom + _SHRINK_MARGIN) >> halvings << halvings
     if shrink > 1:
         corners = mapped(np.array([[0, 0], [shape[1], 0], [0, shape[0]], shape[::-1]]), to_source)
         box = Box.around(corners).padded(shrink).overlap(Box.of_shape(source.shape))
         rows, columns = box.height // shrink, box.width // shrink
         if rows and columns:
-            crop = source[box.top : box.top + rows * shrink, box.left : box.left + columns * shrink]
-            source = cv2.resize(crop, (columns, rows), interpolation=cv2.INTER_AREA)
+            source = source[box.top : box.top + rows * shrink, box.left : box.left + columns * shrink]
+            for factor in (*[2] * halvings, shrink >> halvings):
+                size = source.shape[1] // factor, source.shape[0] // factor
+                source = cv2.resize(source, size, interpolation=cv2.INTER_AREA)
             to_source = to_source / shrink
             to_source[:, 2] -= (np.array([box.left, box.top]) - 0.5) / shrink + 0.5
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP

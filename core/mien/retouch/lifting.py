@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from mien.imaging.arrays import Floats, Mask
+from mien.imaging.compiled import side_by_side
 from mien.imaging.planes import blurred, dilated, multiplied, resized, resized_mask
 from mien.imaging.poisson import membrane
 from mien.imaging.streamlines import directions, smoothed_along
@@ -39,7 +40,9 @@ def lift_lines(
     area, shape = candidates.area, log_rgb.shape[:2]
     grid = area.shape_at(min(FINEST_UNIT, area.pupil_distance))
     small = resized(log_rgb, grid)
-    tone, cover = _tone(small, candidates, settings, holes)
+    courses, (tone, cover) = side_by_side(
+        lambda: _line_directions(candidates, grid), lambda: _tone(small, candidates, settings, holes)
+    )
     wanted = dilated(resized(area.fade, grid) > 0, 2 * _ALONG_CREASE * FINEST_UNIT)
     gap = (cover > 0.01) & wanted & ~resized_mask(holes, grid, cover=0.2)
     if not gap.any():
@@ -48,7 +51,7 @@ def lift_lines(
 
     excess = multiplied(small - tone, gap)
     along = _ALONG_CREASE * area.pupil_distance * grid[0] / shape[0]
-    crease = smoothed_along(excess, _line_directions(candidates, grid), along, gap)
+    crease = smoothed_along(excess, courses, along, gap)
     progress(0.5)
 
     rest, crease = _enlarged(excess - crease, shape), _enlarged(crease, shape)
