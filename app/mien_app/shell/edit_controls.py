@@ -32,7 +32,7 @@ class StrengthSlider(Slider):
 
 
 class EditBanner(QWidget):
-    """Says, above a tab's settings, that they belong to an edit already made."""
+    """Says, in the place of a tab's main button, that its settings belong to an edit already made."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -42,9 +42,9 @@ class EditBanner(QWidget):
         self.text, self.done = label(wrap=True), QPushButton("Done")
         self.done.setToolTip("Go back to making new edits (Esc)")
         self.done.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.done.clicked.connect(lambda: session.choose(None))
+        self.done.setProperty("role", "main")
         layout = QHBoxLayout(self)
-        layout.setContentsMargins(12, 8, 12, 8)
+        layout.setContentsMargins(12, 6, 12, 6)
         layout.addWidget(self.text, 1)
         layout.addWidget(self.done)
         self.hide()

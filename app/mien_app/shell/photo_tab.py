@@ -68,6 +68,7 @@ class PhotoTab(Tab, Generic[_Recipe]):
 
         self.brush_size.moved.connect(lambda size: setattr(self.options, "diameter", size))
         self.brush_size.moved.connect(self.canvas.update)
+        self.banner.done.clicked.connect(self.finish_changing)
         self.canvas.view_changed.connect(self._show_facts)
         self.session.opened.connect(self._opened)
         self.session.changed.connect(self.follow)
@@ -132,9 +133,14 @@ class PhotoTab(Tab, Generic[_Recipe]):
         """Put ``recipe`` in the place of the one shown, as a step that can be undone."""
         raise NotImplementedError
 
+    def finish_changing(self) -> None:
+        """Leave the chosen edit, and go back to making new ones."""
+        self.session.choose(None)
+
     def follow(self) -> None:
         """Show the document's present state."""
         self.banner.show_edit(self.chosen_edit)
+        self._panel.show_first(self.chosen_edit is None)
         # Only when it has changed, so that a result that lands does not spoil a drag or a number being typed.
         if (recipe := self.recipe) != (before := self._shown_recipe):
             self._shown_recipe = recipe

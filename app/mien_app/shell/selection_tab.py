@@ -109,10 +109,16 @@ class SelectionTab(PhotoTab[_Recipe]):
         self.canvas.tool.finish()
         return not was_drawing or self.recipe.selection != selected
 
-    def apply(self) -> None:
-        """Do what the main button does: make an edit of the draft, or finish changing the chosen edit."""
+    def finish_changing(self) -> None:
         if self.finish_drawing():
-            self.session.choose(None) if self.edit else self.make_draft()
+            super().finish_changing()
+
+    def apply(self) -> None:
+        """Do what the main button's key does: finish changing the chosen edit, or make an edit of the draft."""
+        if self.edit:
+            self.finish_changing()
+        elif self.finish_drawing():
+            self.make_draft()
 
     def make_draft(self) -> None:
         """Ask for a new edit of the draft, through ``request``."""

@@ -62,7 +62,6 @@ class AgePanel(RecipePanel[AgeRecipe]):
             row(label("Present age"), self.present),
             self.target,
             self.strengths["hair"],
-            self.age,
             brush_size,
             ActionButton(actions[SPLIT]),
             label("Expressions", "heading"),
@@ -71,6 +70,7 @@ class AgePanel(RecipePanel[AgeRecipe]):
             row(self.add, self.take_out),
             folded("Strengths", *(slider for effect, slider in self.strengths.items() if effect != "hair")),
             folded("Advanced", self.library, self.sex, row(label("Seed"), self.seed)),
+            first=self.age,
             last=ActionButton(actions[EXPORT]),
         )
         for slider in (self.target, *self.strengths.values()):

@@ -110,7 +110,7 @@ class AgeTab(PhotoTab[AgeRecipe]):
         if edit := self.edit:
             self.session.commit(step, state.with_edit(replace(edit, recipe=recipe)))
             if edit.hidden:
-                self.studio.status.warn("the Age edit is hidden; click Age to show it")
+                self.studio.status.warn("the Age edit is hidden; tick it in History to show it")
         elif self.session.document:
             self.session.commit(step, state)
             asked = next(

@@ -31,7 +31,6 @@ class FillPanel(RecipePanel[FillRecipe]):
             label("Hole", "heading"),
             label("Draw round what should go, or paint it out with the Remove brush.", "hint", wrap=True),
             brush_size,
-            self.fill_button,
             strength,
             row(ActionButton(actions[VARY], "Vary"), ActionButton(actions[SELECT_NONE], "Clear")),
             row(ActionButton(actions[COPY_FROM]), ActionButton(actions[NEVER_COPY])),
@@ -39,6 +38,7 @@ class FillPanel(RecipePanel[FillRecipe]):
             row(ActionButton(actions[GROW], "Grow…"), ActionButton(actions[TILE])),
             ActionButton(actions[SPLIT]),
             folded("Advanced", self.method, self.result, self.kernel, self.start),
+            first=self.fill_button,
             last=ActionButton(actions[EXPORT]),
         )
         for control, title in ((self.result, "Result"), (self.kernel, "Kernel"), (self.start, "Start")):

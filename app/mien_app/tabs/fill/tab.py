@@ -136,7 +136,6 @@ class FillTab(SelectionTab[FillRecipe]):
 
     def follow(self) -> None:
         super().follow()
-        self.panel.fill_button.setText("Done" if self.edit else "Fill")
         if not self.studio.queue.is_busy:
             edit = self.latest_edit
             if edit and isinstance(edit.recipe, FillRecipe) and edit.result and not edit.result.problem:

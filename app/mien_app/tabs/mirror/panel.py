@@ -57,7 +57,6 @@ class MirrorPanel(SettingsPanel):
         self.fill(
             label("Source", "heading"),
             self.source,
-            self.start,
             row(ActionButton(actions[RECORD]), ActionButton(actions[SET_NEUTRAL])),
             self.microphone,
             label("Model", "heading"),
@@ -69,6 +68,7 @@ class MirrorPanel(SettingsPanel):
             folded("To other programs", ActionButton(actions[OUTPUT]), self.sending, self.address),
             folded("Advanced", label("Tracker"), self.tracker),
             self.by_hand,
+            first=self.start,
             last=ActionButton(actions[EXPORT], "Export take…"),
         )
         reset.clicked.connect(self._reset)

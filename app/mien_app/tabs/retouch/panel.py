@@ -65,12 +65,10 @@ class RetouchPanel(RecipePanel[SkinRecipe]):
         self._presets: dict[str, Preset] = {}
         self.presets.activated.connect(self._choose_preset)
         self.fill(
-            label("Retouch", "heading"),
             self.hint,
             brush_size,
             self._one_face,
             self.presets,
-            self.remove,
             strength,
             ActionButton(actions[SPLIT]),
             self.amounts,
@@ -87,6 +85,7 @@ class RetouchPanel(RecipePanel[SkinRecipe]):
             folded(
                 "Advanced", self.classic, self.use_fill, row(self.own_scale, self.scale), row(label("Seed"), self.seed)
             ),
+            first=self.remove,
             last=ActionButton(actions[EXPORT]),
         )
         for control in (self.sensitivity, self.lines, self.spots, self.classic, self.use_fill, self.own_scale):
@@ -143,8 +142,7 @@ class RetouchPanel(RecipePanel[SkinRecipe]):
         self.preset_chosen.emit(*list(self._presets.items())[index])
 
     def suit(self, recipe: SkinRecipe, *, is_made: bool) -> None:
-        """Word the hint and the main button for a new edit, or for one that is being changed."""
-        self.remove.setText("Done" if is_made else "Remove")
+        """Word the hint for a new edit, or for one that is being changed."""
         if not is_made:
             self.hint.setText("Draw round some skin, or just click Remove to do every face.")
         elif isinstance(recipe, HealRecipe):
