@@ -77,3 +77,17 @@ def test_the_wheel_scrolls_a_long_panel_and_moves_a_slider_in_a_short_one(user):
     user.qtbot.waitUntil(lambda: not bar.maximum())
     turn_wheel(slider.bar)
     assert slider.value < 50
+
+
+def test_details_fit_their_width_and_leave_the_picture_most_of_the_height(user):
+    user.drop(OLD_FACE)
+    user.keys("I")
+    user.settle()
+    details = user.tab.details
+    user.qtbot.waitUntil(lambda: details.height() < 50)  # With nothing selected there is only a line to read.
+    user.keys("F")
+    user.settle()
+    user.qtbot.wait(50)
+    assert 150 < details.height() < 0.7 * user.tab.canvas.height()
+    assert details.plots.convergence.sceneBoundingRect().right() <= details.plots.width()
+    assert details.plots.convergence.vb.width() > 90

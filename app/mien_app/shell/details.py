@@ -13,6 +13,9 @@ from mien.progress import Progress
 from mien_app.shell.jobs import Jobs
 from mien_app.widgets.controls import label
 
+# The picture keeps the rest of the height, however short the window is.
+_MOST_SHARE = 0.4
+
 
 class DetailsPane(QWidget):
     """Shows a report as plots. It costs nothing until it is first opened, because pyqtgraph is slow to import."""
@@ -27,7 +30,8 @@ class DetailsPane(QWidget):
         self._make: Callable[[Progress], object] = lambda _: None
         self._key: object = None
         self.plots: Any = None
-        self.caption = label(role="hint")
+        self._has_plots = True
+        self.caption = label(role="hint", wrap=True)
         self.caption.setMargin(4)
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
@@ -43,7 +47,7 @@ class DetailsPane(QWidget):
 
     def toggle(self) -> None:
         self.setVisible(self.isHidden())
-        self._splitter.setSizes([max(self._splitter.height() - self._height, self._height), self._height])
+        self._take_room()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
@@ -53,6 +57,12 @@ class DetailsPane(QWidget):
         if key is None or key != self._key:
             self._make, self._key = make, key
             self._refresh()
+
+    def _take_room(self) -> None:
+        """Take the usual height, or only the caption's if there is nothing to plot."""
+        whole = self._splitter.height() if self.has_room() else 4 * self._height
+        height = min(self._height, round(_MOST_SHARE * whole)) if self._has_plots else 1
+        self._splitter.setSizes([whole - height, height])
 
     def _refresh(self) -> None:
         (module_name, _, widget), make = self._plots_name.rpartition("."), self._make
@@ -68,6 +78,10 @@ class DetailsPane(QWidget):
             self.plots.show_report(report)
             self.caption.setText(self.plots.caption)
             self.caption.setVisible(bool(self.plots.caption))
+            if self._has_plots != self.plots.has_plots:
+                self._has_plots = self.plots.has_plots
+                self.plots.setVisible(self._has_plots)
+                self._take_room()
             self.shown.emit()
 
         if self.isVisible():

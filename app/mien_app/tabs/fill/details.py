@@ -11,16 +11,16 @@ class FillDetails(PlotRow):
 
     def __init__(self) -> None:
         super().__init__()
-        self.seen = self.add_plot("The picture's spectrum", picture=True)
-        self.learnt = self.add_plot("The learnt spectrum", picture=True)
-        self.likelihood = self.add_plot("Log likelihood")
-        self.uncertainty = self.add_plot("Uncertainty", picture=True)
+        self.seen = self.add_plot("Seen spectrum", "The repeats in the picture round the hole", picture=True)
+        self.learnt = self.add_plot("Learnt spectrum", "The repeats that were fitted to those", picture=True)
+        self.likelihood = self.add_plot("Log likelihood", "How well they fit, at each step of fitting")
+        self.uncertainty = self.add_plot("Uncertainty", "Bright where the fill is most of a guess", picture=True)
 
     def show_report(self, report: Report | str | None) -> None:
         for plot in (self.seen, self.learnt, self.likelihood, self.uncertainty):
             plot.clear()
         self.caption = "Fill a hole to see what was learnt from the picture round it."
-        self.setVisible(not isinstance(report, str))
+        self.has_plots = isinstance(report, Report)
         if isinstance(report, str):
             self.caption = report
         elif report:

@@ -24,7 +24,6 @@ class ActionCurves(PlotRow):
     def __init__(self) -> None:
         super().__init__()
         self.setAntialiasing(False)  # Redrawn many times a second.
-        self.setMinimumHeight(120)
         key = " &nbsp; ".join(f'<span style="color: {colour}">{title}</span>' for title, (_, colour) in _CURVES.items())
         self.plot = self.add_plot(key)
         self.plot.setYRange(-0.3, 1)

@@ -11,7 +11,6 @@ class EnergyPlot(PlotRow):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumHeight(110)
         self.plot = self.add_plot("Energy at each iteration, from coarse to fine")
 
     def show_report(self, levels: tuple[tuple[float, ...], ...] | None) -> None:

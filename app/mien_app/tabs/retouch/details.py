@@ -15,16 +15,17 @@ class RetouchDetails(PlotRow):
 
     def __init__(self) -> None:
         super().__init__()
-        self.response = self.add_plot("Gabor response", picture=True)
-        self.orientation = self.add_plot("Orientation field", picture=True)
-        self.histogram = self.add_plot("Histogram: skin, flaws")
-        self.convergence = self.add_plot("EM log likelihood")
+        self.response = self.add_plot("Gabor response", "Bright where the skin looks like a line", picture=True)
+        self.orientation = self.add_plot("Orientation", "Which way the lines run", picture=True)
+        self.histogram = self.add_plot("Skin and flaws", "The response's histogram: skin is amber, and flaws turquoise")
+        self.convergence = self.add_plot("EM likelihood", "How well the two curves fit, at each step of fitting them")
 
     def show_report(self, report: Report | None) -> None:
         self.caption = _caption(report)
         for plot in (self.response, self.orientation, self.histogram, self.convergence):
             plot.clear()
-        if report is None or not report.likelihoods:
+        self.has_plots = bool(report and report.likelihoods)
+        if report is None or not self.has_plots:
             return
         response = report.response * report.skin
         show_map(self.response, response)
