@@ -1,18 +1,15 @@
 """The status bar: a hint or a notice, the work in progress with its Cancel button, and the zoom."""
 
-from collections.abc import Callable
-
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QProgressBar, QPushButton, QSizePolicy, QStatusBar
+from PySide6.QtWidgets import QProgressBar, QPushButton, QStatusBar
 
-from mien.progress import Progress
+from mien_app.shell.compiling import is_compiling
 from mien_app.shell.jobs import Jobs
-from mien_app.widgets.controls import label, row
+from mien_app.widgets.controls import ElidedLabel, label, row
 from mien_app.widgets.theme import DIM, TEXT, WARNING
 
 _NOTICE_MILLISECONDS = 8000
-# Kernels that are compiled already load within this.
-_LOADING_MILLISECONDS = 2000
+_POLLING_MILLISECONDS = 250
 
 
 def as_sentence(message: str) -> str:
@@ -27,9 +24,8 @@ class Status(QStatusBar):
     def __init__(self, jobs: Jobs) -> None:
         super().__init__()
         self._jobs, self._hint = jobs, ""
-        self.message, self.facts, self._title = label(), label(role="hint"), label()
-        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.message.setIndent(8)
+        self.message, self.facts, self._title = ElidedLabel(), label(role="hint"), label()
+        self.message.setContentsMargins(8, 0, 8, 0)
         self._title.setMaximumWidth(320)
         self._bar = QProgressBar(textVisible=False)
         self._bar.setFixedWidth(140)
@@ -42,9 +38,12 @@ class Status(QStatusBar):
         self.setSizeGripEnabled(False)
         self.setFixedHeight(self.cancel.sizeHint().height() + 8)
         self.addPermanentWidget(self.message, 1)
-        self.compiling = label("Compiling, once after installing…", "hint")
-        self.compiling.setToolTip("The first use waits for this. mien prepare does it for every method beforehand")
-        self._slow_warm_ups: list[str] = []
+        self.compiling = label("Compiling for this computer, once only…", "warning")
+        self.compiling.setToolTip(
+            "Each method waits for this when it is first used. mien prepare does them all at once"
+        )
+        self._polling = QTimer(self, interval=_POLLING_MILLISECONDS)
+        self._polling.timeout.connect(self._show_work)
         self.addPermanentWidget(self.compiling)
         self.addPermanentWidget(self._work)
         self.addPermanentWidget(self.facts)
@@ -66,23 +65,15 @@ class Status(QStatusBar):
         self._expiry.start()
         self._say(as_sentence(text), WARNING)
 
-    def warm_up(self, channel: str, work: Callable[[Progress], None]) -> None:
-        """Load a method's kernels on a worker. If that takes long they are being compiled, which is then said."""
-
-        def note_slowness() -> None:
-            self._slow_warm_ups.append(channel)
-            self._show_work()
-
-        self._jobs.start(channel, work)
-        QTimer.singleShot(_LOADING_MILLISECONDS, self, note_slowness)
-
     def _say(self, text: str, colour: str) -> None:
         self.message.setText(text)
         self.message.setStyleSheet(f"color: {colour};")
 
     def _show_work(self) -> None:
-        shown = self._jobs.shown
-        self.compiling.setVisible(any(map(self._jobs.is_busy, self._slow_warm_ups)))
+        shown, is_busy = self._jobs.shown, self._jobs.is_busy()
+        self.compiling.setVisible(is_busy and is_compiling())
+        if is_busy != self._polling.isActive():  # A job that waits for the compiler reports no progress.
+            self._polling.start() if is_busy else self._polling.stop()
         self._work.setVisible(shown is not None)
         if shown:
             self._title.setText(f"{shown[0]}…")

@@ -10,6 +10,7 @@ from mien.imaging.reading import READABLE_SUFFIXES
 from mien.progress import Progress
 from mien.project.storage import SUFFIX
 from mien.project.workspace import Workspace
+from mien_app.shell.compiling import watch_compiler
 from mien_app.shell.dialogs import ask_for_files
 from mien_app.shell.studio import Studio
 from mien_app.shell.tab_actions import OF_EVERY_TAB
@@ -93,7 +94,11 @@ class Tab(QWidget):
     def come_to_front(self) -> None:
         if self.studio.warms_up and not self._is_warm:
             self._is_warm = True
-            self.studio.status.warm_up(f"warm up {self.title}", self.warm_up)
+            self.studio.jobs.start(f"warm up {self.title}", self._watch_and_warm_up)
         self.studio.actions.bring_to_front(self)
         self.studio.status.facts.clear()
         self.studio.status.hint("")
+
+    def _watch_and_warm_up(self, progress: Progress) -> None:
+        watch_compiler()
+        self.warm_up(progress)
