@@ -21,8 +21,8 @@ from mien.project.workspace import Workspace
 from mien_app import diagnostics
 from mien_app.shell.actions import HELP, Action, Section
 from mien_app.shell.dialogs import confirm, tell
-from mien_app.shell.garbage import collect_between_events
 from mien_app.shell.history import HISTORY_ACTIONS, History
+from mien_app.shell.memory import collect_between_events, spare_pillow_the_clearing
 from mien_app.shell.photo_tab import PhotoTab
 from mien_app.shell.projects import SAVE, Projects
 from mien_app.shell.studio import Studio
@@ -263,6 +263,7 @@ def run_studio(files: Sequence[Path], *, saves_back: bool = False) -> int:
     apply_theme(application)
     window = MainWindow()
     collect_between_events(window)
+    spare_pillow_the_clearing()
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         window.studio.complain(plain_message(error))

@@ -39,9 +39,7 @@ class Status(QStatusBar):
         self.setFixedHeight(self.cancel.sizeHint().height() + 8)
         self.addPermanentWidget(self.message, 1)
         self.compiling = label("Compiling for this computer, once only…", "warning")
-        self.compiling.setToolTip(
-            "Each method waits for this when it is first used. mien prepare does them all at once"
-        )
+        self.compiling.setToolTip("A method's first use waits for this. mien prepare does them all at once")
         self._polling = QTimer(self, interval=_POLLING_MILLISECONDS)
         self._polling.timeout.connect(self._show_work)
         self.addPermanentWidget(self.compiling)
