@@ -1,3 +1,4 @@
+import threading
 from types import SimpleNamespace
 
 import cv2
@@ -10,6 +11,7 @@ from driving import LEFT, PLAIN, RIGHT
 from mien.imaging import Photo, read_photo, write_photo
 from mien.imaging.clips import Clip
 from mien_app.cli import main
+from mien_app.tabs.morph import preview
 from mien_app.tabs.morph.drop_zone import ZONE_TYPE
 from mien_resources import SAMPLE_TEXTURES
 
@@ -84,6 +86,9 @@ def test_pins_are_placed_in_pairs_and_deleted(user, tab):
     assert (tab.morphs[0].frame(0.5).pixels != unpinned[0].frame(0.5).pixels).any()
     QTest.mouseClick(zone, RIGHT, PLAIN, zone.place_of(point).toPoint())
     assert not tab.sources.pins
+    assert "Click a feature" in user.status
+    user.keys("T")
+    assert not user.status
 
 
 def test_an_unreadable_file_leaves_the_morph(user, tab, tmp_path):
@@ -163,3 +168,29 @@ def test_three_materials_play_by_themselves_are_reordered_saved_and_exported(use
     for name in ("", "_Displacement"):
         frame, whole = (read_photo(tmp_path / f"{each}{name}.png").pixels for each in ("f/frame-0005", "sheet"))
         np.testing.assert_array_equal(frame, whole[96:, 192:])
+
+
+def test_scrubbing_does_not_wait_for_a_sharp_frame_and_the_last_place_is_sharpened(user, files, monkeypatch):
+    monkeypatch.setattr(preview, "_MOVING_SIDE", 48)
+    user.window.go_to("Morph")
+    user.tab.take_files(files)
+    pause_in_the_middle(user)
+    sharp, drawn = user.seen(), preview._drawn
+    begun, released = threading.Event(), threading.Event()
+
+    def held(frame, morph):
+        if morph is frame.sizes.still:
+            begun.set()
+            released.wait(30)
+        return drawn(frame, morph)
+
+    monkeypatch.setattr(preview, "_drawn", held)
+    user.tab.timeline.go_to(0.2)
+    user.qtbot.waitUntil(begun.is_set)
+    early = user.seen()
+    user.tab.timeline.go_to(0.5)
+    user.qtbot.waitUntil(lambda: bool((user.seen() != early).any()))
+    assert (user.seen() != sharp).any()
+    released.set()
+    user.settle()
+    np.testing.assert_array_equal(user.seen(), sharp)

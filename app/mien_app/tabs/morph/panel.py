@@ -72,6 +72,10 @@ class MorphPanel(SettingsPanel):
             self.closed.setChecked(work.timing.closed)
 
     @property
+    def repetition(self) -> str:
+        return REPEATS[self.repeat.currentIndex()]
+
+    @property
     def timing(self) -> Timing:
         easing = list(EASINGS)[self.easing.currentIndex()]
         return Timing(easing, self.lead.value / 100, self.hold.value / 100, self.closed.isChecked())

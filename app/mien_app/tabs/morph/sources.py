@@ -137,10 +137,8 @@ class MorphSources(QWidget):
     def toggle_pinning(self) -> None:
         for zone in self.zones[:2]:
             zone.pinning = not zone.pinning
-        if self.zones[0].pinning:
-            self._studio.status.hint(
-                "Click a feature in A, then where it must go in B. Right-click a pin to delete it."
-            )
+        hint = "Click a feature in A, then where it must go in B. Right-click a pin to delete it."
+        self._studio.status.hint(hint if self.zones[0].pinning else "")
 
     def _add_zone(self) -> None:
         place, zone = len(self.zones), DropZone(_LETTERS[len(self.zones) % len(_LETTERS)])

@@ -4,21 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import cv2
-import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget
 
 from mien.imaging import Photo
-from mien.imaging.arrays import Floats, Pixels
-from mien.imaging.colour import to_8_bit
-from mien.imaging.materials import Material, lighting_maps, lit
+from mien.imaging.materials import Material
 from mien.morph import Morph, MorphSettings
 from mien.morph.export import RATE
-from mien.morph.metamorphosis import no_larger_than, source_maps
 from mien.morph.method import stages
-from mien.morph.timing import REPEATS, Reel
+from mien.morph.timing import Reel
 from mien.morph.warm_up import warm_up
 from mien.progress import Progress
 from mien.project.workspace import MorphWork, Workspace
@@ -30,18 +25,13 @@ from mien_app.shell.undo_recorder import UndoRecorder
 from mien_app.tabs.morph.actions import ADD, CLEAR_PINS, PIN, SEND_TO_MORPH, SWAP
 from mien_app.tabs.morph.export import ask_and_export_morph
 from mien_app.tabs.morph.panel import MorphPanel
+from mien_app.tabs.morph.preview import Frame, MorphPreview, Shrinker, Sizes
 from mien_app.tabs.morph.sources import Arrangement, MorphSources
 from mien_app.widgets.canvas import Canvas
 from mien_app.widgets.controls import ActionButton, beside, column
-from mien_app.widgets.pyramid import Pyramid, levels_of
 from mien_app.widgets.timeline import Timeline
 from mien_app.widgets.welcome import Welcome
 from mien_resources import SAMPLE_TEXTURES
-
-# The longest side of a frame, in pixels: small enough to keep up while time moves, and sharper once it stands still.
-_MOVING_SIDE = 512
-_PREVIEW_SIDES = (_MOVING_SIDE, 2048)
-_GRID_LINES = 16
 
 _State = tuple[Arrangement, tuple[int, ...]]
 """All that Undo puts back: the pictures with their pins, and the panel's values."""
@@ -53,19 +43,18 @@ class MorphTab(Tab):
     title: str = "Morph"
     icon_name = "transition-masked"
     warm_up = staticmethod(warm_up)
-    _staged = Signal(object, object)
+    _staged = Signal(object, object, object)
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self.sources, self.panel = MorphSources(studio), MorphPanel(studio.actions)
         self.canvas, self.timeline, self._screen = Canvas(), Timeline(), QStackedWidget()
         self.morphs: tuple[Morph, ...] = ()
-        self._previews: tuple[tuple[Morph, ...], ...] = ()
-        """The morphs at each of ``_PREVIEW_SIDES``."""
+        self._preview = MorphPreview(self.canvas, studio.jobs)
+        self._sizes: tuple[Sizes, ...] = ()
         self._asked: tuple[object, ...] = ()
         self._solved: tuple[object, ...] = ()
         self._secured_pins: tuple[object, ...] = ()
-        self._drawn: tuple[object, ...] = ()
         self._lay_out()
         self.canvas.comparison.titles = "Fade", "Morph"
         self.history: UndoRecorder[_State] = UndoRecorder(
@@ -82,7 +71,7 @@ class MorphTab(Tab):
         self._staged.connect(self._adopt)
 
     def _lay_out(self) -> None:
-        text = "The features of one travel, split and merge into the other's.\nSo do portraits and materials."
+        text = "The features of one travel, split and merge into the other's.\nTry textures, materials or portraits."
         choose = ActionButton(self.studio.actions[OPEN], "Open pictures…", main=True)
         self._screen.addWidget(
             Welcome(self.icon_name, "Drop two pictures here", text, choose, ActionButton(self.studio.actions[SAMPLE]))
@@ -141,8 +130,7 @@ class MorphTab(Tab):
         if not any(self._materials):
             return workspace
         panel, solved = self.panel, self.morphs if self._problem == self._solved else ()
-        repeat = REPEATS[panel.repeat.currentIndex()]
-        work = MorphWork(self._materials, self._settings, panel.timing, panel.frames.value(), repeat, solved)
+        work = MorphWork(self._materials, self._settings, panel.timing, panel.frames.value(), panel.repetition, solved)
         return replace(workspace, morph=work)
 
     def was_saved(self, workspace: Workspace) -> None:
@@ -156,7 +144,7 @@ class MorphTab(Tab):
             self.panel.show_work(work)
             if work.solved:
                 self._asked = self._solved = self._problem
-                self._adopt(self._asked, _with_previews(work.solved, {}))
+                self._adopt(self._asked, work.solved, Shrinker().sizes_of(work.solved))
         self.history.start_over()
 
     def _show_state(self, state: _State) -> None:
@@ -170,9 +158,10 @@ class MorphTab(Tab):
         self.studio.actions.refresh()
 
     def _clear(self) -> None:
-        self.morphs, self._asked = (), ()
+        self.morphs = self._sizes = self._asked = ()
         self.timeline.pause()
-        self.studio.jobs.cancel("morph", "frame")
+        self.studio.jobs.cancel("morph")
+        self._preview.clear()
         self._screen.setCurrentIndex(0)
         self.panel.notes.clear()
         self.energy.hide()
@@ -187,17 +176,17 @@ class MorphTab(Tab):
         asked = self._asked = self._problem
 
         def work(progress: Progress) -> None:
-            copies: dict[tuple[Photo, int], Material] = {}
+            shrinker = Shrinker()
             for stage in stages(materials, settings, progress, closed=closed):
-                self._staged.emit(asked, _with_previews(stage, copies))
+                self._staged.emit(asked, stage, shrinker.sizes_of(stage))
 
         self.studio.jobs.start("morph", work, lambda _: setattr(self, "_solved", asked), title="Morphing")
 
-    def _adopt(self, asked: tuple[object, ...], sizes: tuple[tuple[Morph, ...], ...]) -> None:
+    def _adopt(self, asked: tuple[object, ...], morphs: tuple[Morph, ...], sizes: tuple[Sizes, ...]) -> None:
         if asked != self._asked:
             return
         is_first = not self.morphs
-        self.morphs, self._previews = sizes[0], sizes[1:]
+        self.morphs, self._sizes = morphs, sizes
         self.panel.notes.setText(Reel(self.morphs, self.panel.timing).notes)
         self.panel.lit.setVisible(bool(self.morphs[0].maps))
         if is_first:
@@ -206,44 +195,20 @@ class MorphTab(Tab):
             if self.isVisible():
                 self.timeline.toggle()
             self.studio.actions.refresh()
-        self.energy.report(lambda _: sizes[0][0].flow.energies)
+        self.energy.report(lambda _: morphs[0].flow.energies)
         self._draw()
 
     def _draw(self) -> None:
-        """Draw the newest moment, small; and once time stands still, again at full size."""
         panel, place = self.panel, self.timeline.bar.position
         self.timeline.seconds = panel.frames.value() / RATE
-        self.timeline.repeat = "loop" if panel.closed.isChecked() else panel.repeat.currentText().lower()
+        self.timeline.repeat = "loop" if panel.closed.isChecked() else panel.repetition
         self.timeline.reading.setText(f"{place:.0%}")
         panel.repeat.setDisabled(panel.closed.isChecked())
-        if not self.morphs or self.studio.jobs.is_busy("frame"):
-            return
-        views = grid, is_lit = panel.grid.isChecked(), panel.lit.isChecked()
-        wanted = (self.morphs, Reel(self.morphs, panel.timing).place(place), views)
-        sharp = wanted == self._drawn[:3]
-        if sharp and (self._drawn[3] or self.timeline.is_playing):
-            return
-        index, shape, appearance = wanted[1]
-        morph, full_shape = self._previews[sharp][index], self._previews[1][index].ends[0].pixels.shape
-
-        def work(_: Progress) -> list[Pyramid]:
-            frame, (first, second) = morph.frame(shape, appearance), morph.ends
-            pixels = frame.pixels
-            if is_lit and morph.maps:
-                pixels = lit(
-                    pixels, {name: morph.frame(shape, appearance, name).pixels for name in lighting_maps(morph.maps)}
-                )
-            pixels = _with_grid(pixels, source_maps(morph, shape)[0]) if grid else pixels
-            fade = cv2.addWeighted(first.pixels, 1 - appearance, second.pixels, appearance, 0)
-            alpha = None if frame.alpha is None else to_8_bit(frame.alpha)
-            return [Pyramid(levels_of(to_8_bit(each), alpha), full_shape) for each in (fade, pixels)]
-
-        def show(pyramids: list[Pyramid]) -> None:
-            self._drawn = (*wanted, sharp or morph.ends[0].pixels.shape == full_shape)
-            self.canvas.show_pictures(pyramids[0], pyramids[1], morph.ends[0].icc_profile, keep_view=True)
-            self._draw()
-
-        self.studio.jobs.start("frame", work, show)
+        if self.morphs:
+            link, shape, appearance = Reel(self.morphs, panel.timing).place(place)
+            self._preview.show(
+                Frame(self._sizes[link], shape, appearance, panel.grid.isChecked(), panel.lit.isChecked())
+            )
 
     def open_sample(self) -> None:
         self.take_files(SAMPLE_TEXTURES)
@@ -262,27 +227,3 @@ class MorphTab(Tab):
                 self.panel.frames.value(),
             )
             ask_and_export_morph(self.studio, reel, now, count, self.timeline.repeat == "ping-pong", originals)
-
-
-def _with_previews(
-    morphs: tuple[Morph, ...], copies: dict[tuple[Photo, int], Material]
-) -> tuple[tuple[Morph, ...], ...]:
-    """The morphs, and then the same at each of ``_PREVIEW_SIDES``. ``copies`` saves shrinking a material twice."""
-
-    def small(morph: Morph, end: int, side: int) -> Material:
-        if (key := (morph.ends[end], side)) not in copies:
-            copies[key] = no_larger_than(morph.material(end), side)
-        return copies[key]
-
-    return morphs, *(
-        tuple(morph.between(small(morph, 0, side), small(morph, 1, side)) for morph in morphs)
-        for side in _PREVIEW_SIDES
-    )
-
-
-def _with_grid(pixels: Pixels, to_first: Floats) -> Pixels:
-    """Lines that are straight in the first picture."""
-    spacing = max(pixels.shape[:2]) / _GRID_LINES
-    nearest = np.abs((to_first + spacing / 2) % spacing - spacing / 2).min(axis=2)
-    ink = np.clip(1.2 - nearest * _MOVING_SIDE / max(*pixels.shape[:2], _MOVING_SIDE), 0, 0.85)[..., None]
-    return np.asarray(to_8_bit(pixels) * (1 - ink) + ink * (25, 215, 230), np.uint8)
