@@ -5,9 +5,7 @@ import sys
 from pathlib import Path
 
 from mien.aging import AgeLibrary, AgeSettings
-from mien.aging.expression import expression_in
 from mien.aging.likeness import SOMEONE_ELSE
-from mien.aging.normalised import Normalised
 from mien.aging.settings import AGES, EFFECTS, MOST_STRENGTH
 from mien.aging.timelapse import contact_sheet, passing_years
 from mien.edits.aging import AgeRecipe
@@ -21,6 +19,7 @@ from mien.project.export import Content, check_destination, write_edited, write_
 from mien_app.cli.arguments import add_seed, between, points
 from mien_app.cli.console import progress_bar, say
 from mien_app.cli.outputs import add_output, destinations, options_from
+from mien_app.expressions import read_expression
 
 _YEARS = between(float(AGES[0]), float(AGES[1]))
 
@@ -72,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
     recipe = AgeRecipe(
         target=arguments.to,
         settings=settings,
-        expressions=tuple(map(_expression_from, arguments.expression)),
+        expressions=tuple(map(read_expression, arguments.expression)),
         library=arguments.library,
         face=arguments.face[0] if arguments.face else None,
     )
@@ -91,9 +90,3 @@ def run(arguments: argparse.Namespace) -> int:
             write_edited(renderer, [Edit(recipe)], Content.PHOTO, out, options_from(arguments), progress)
     print(f"{arguments.input}: wrote {out}", file=sys.stderr)
     return 0
-
-
-def _expression_from(path: Path) -> Normalised:
-    pixels = read_photo(path).pixels
-    with about(path):
-        return expression_in(pixels)

@@ -6,8 +6,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from mien.aging.expression import expression_in
-from mien.aging.normalised import Normalised
 from mien.edits.creasing import creased
 from mien.errors import MienError, about
 from mien.imaging import read_photo
@@ -28,6 +26,7 @@ from mien.project.export import check_destination
 from mien_app.cli.arguments import add_tracker, between, size
 from mien_app.cli.console import complain, progress_bar, say
 from mien_app.cli.outputs import add_strip_location, is_folder
+from mien_app.expressions import read_expression
 
 _VIDEOS = (".mp4", ".mov")
 
@@ -79,7 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
     source, staging = Path(arguments.source), Staging(arguments.style, arguments.motion, arguments.backdrop)
     out = _destination(arguments, staging)
     worn = _likeness_in(arguments.texture) if arguments.texture else None
-    expressions = [_expression_in(path) for path in arguments.expression]
+    expressions = [read_expression(path) for path in arguments.expression]
     with contextlib.closing(Sender(arguments.vmc)) if arguments.vmc else contextlib.nullcontext() as sender:
         camera = arguments.source.removeprefix("/dev/video")
         if camera.isdecimal() and len(camera) < 5:
@@ -128,12 +127,6 @@ def _likeness_in(path: Path) -> Likeness:
     photo = in_srgb(read_photo(path))
     with about(path):
         return likeness_of(photo.pixels)
-
-
-def _expression_in(path: Path) -> Normalised:
-    pixels = read_photo(path).pixels
-    with about(path):
-        return expression_in(pixels)
 
 
 def _from_clip(path: Path, tracker: str, sender: Sender | None, *, with_sound: bool) -> Recording:

@@ -13,9 +13,10 @@ from material import OLD_FACE, PERFORMANCE, StandInCamera
 from mien.face import find_landmarks
 from mien.imaging import read_photo
 from mien.mirror.raster import draw
-from mien_app.tabs.mirror import gl_view
+from mien_app.tabs.mirror import gl_view, source_choice
 from mien_app.tabs.mirror.scene import Scene
 from mien_app.tabs.mirror.software_view import SoftwareView
+from mien_resources import SAMPLE_WALL
 
 
 @pytest.fixture
@@ -96,16 +97,16 @@ def test_a_take_survives_unplugging_and_is_trimmed_and_exported(user, mirror, pl
     user.settle()
     assert "The take so far is kept" in user.message()
     assert device.released
-    bar = mirror.timeline.bar
+    bar = mirror.take.timeline.bar
     QTest.mousePress(bar, LEFT, PLAIN, QPoint(round(bar.x_of(0)) - 4, 15))
     QTest.mouseMove(bar, QPoint(round(bar.x_of(0.5)), 15))
     QTest.mouseRelease(bar, LEFT, PLAIN, QPoint(round(bar.x_of(0.5)), 15))
     assert not user.export(tmp_path / "take.csv")
     times = np.genfromtxt(tmp_path / "take.csv", delimiter=",", names=True)["time"]
     assert times[0] == 0
-    assert 0.45 < times[-1] / mirror.recording.take.times[-1] < 0.75
-    user.press(mirror.timeline.button)
-    user.qtbot.waitUntil(lambda: bar.position == 1 and not mirror.timeline.is_playing, timeout=20_000)
+    assert 0.45 < times[-1] / mirror.take.recording.take.times[-1] < 0.75
+    user.press(mirror.take.timeline.button)
+    user.qtbot.waitUntil(lambda: bar.position == 1 and not mirror.take.timeline.is_playing, timeout=20_000)
 
 
 def test_stop_switches_the_camera_off(user, mirror, plug_in, frames):
@@ -239,10 +240,51 @@ def test_a_portrait_comes_alive_in_the_pane_in_the_output_window_and_over_vmc(us
     assert (pixels_of(mirror.model.output.grab().toImage()) != at_rest).any()
 
     user.qtbot.wait(50)
-    plots, bar = mirror.curves.plots, mirror.timeline.bar
+    plots, bar = mirror.curves.plots, mirror.take.timeline.bar
     for place in (0, 1):
-        on_curves = plots.plot.vb.mapViewToScene(QPointF(place * mirror.timeline.seconds, 0))
+        on_curves = plots.plot.vb.mapViewToScene(QPointF(place * mirror.take.timeline.seconds, 0))
         assert plots.mapToGlobal(on_curves).x() == pytest.approx(
             bar.mapToGlobal(QPointF(bar.x_of(place), 0)).x(), abs=2
         )
     mirror.model.output.close()
+
+
+def pick(box, text):
+    box.setCurrentIndex(box.findText(text))
+    box.activated.emit(box.currentIndex())
+
+
+def test_the_list_of_faces_names_the_portrait_through_a_refusal_undo_and_a_project(user, mirror, tmp_path):
+    faces = mirror.panel.face
+    user.drop(OLD_FACE)
+    assert faces.currentText() == OLD_FACE.name
+    user.drop(SAMPLE_WALL)
+    assert user.message().startswith("wall.jpg: no face")
+    assert faces.currentText() == OLD_FACE.name
+    pick(faces, "The tracked face")
+    assert (faces.currentText(), mirror.face.portrait) == ("The tracked face", None)
+    user.keys("Ctrl+Z")
+    assert faces.currentText() == OLD_FACE.name
+    user.window.projects.save_to(tmp_path / "a.mien")
+    user.settle()
+    user.drop(tmp_path / "a.mien")
+    assert faces.currentText() == "The project's portrait"
+
+
+def test_expression_photos_give_the_portrait_creases_and_leave_its_name(user, mirror):
+    user.drop(OLD_FACE)
+    plain = mirror.face.likeness
+    mirror.face.learn_creases([OLD_FACE])
+    user.settle()
+    assert mirror.face.likeness is not plain
+    assert mirror.panel.face.currentText() == OLD_FACE.name
+
+
+def test_a_clip_that_has_stopped_says_how_to_export_it_and_outlasts_a_cancelled_choice(user, mirror, monkeypatch):
+    user.window.open_files([PERFORMANCE])
+    user.press(mirror.panel.start)
+    assert f"Click Record to make a take of {PERFORMANCE.name}" in user.status
+    assert mirror.panel.microphone.isHidden()
+    monkeypatch.setattr(source_choice, "ask_for_files", lambda *_: [])
+    pick(mirror.panel.source, "A video file…")
+    assert mirror.panel.source.currentText() == PERFORMANCE.name

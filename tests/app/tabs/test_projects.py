@@ -40,7 +40,7 @@ def test_a_project_reopens_in_every_tab_and_saves_as_it_was(user, tmp_path):
     window, stored = user.window, open_project(PROJECT)
     assert window.windowTitle() == "version-1.mien - Mien"
     assert window.age.panel.strip.count() == 1
-    assert window.mirror.timeline.bar.start == 0.25
+    assert window.mirror.take.timeline.bar.start == 0.25
     np.testing.assert_array_equal(window.morph.morphs[0].frame(0.4).pixels, stored.morph.solved[0].frame(0.4).pixels)
     seen = user.seen()
     window.projects.save_to(tmp_path / "a.mien")
@@ -114,7 +114,7 @@ def test_a_home_that_cannot_be_written_only_warns(user, tmp_path, monkeypatch):
 def test_closing_during_a_job_leaves_no_thread(user, title, files, command):
     user.window.go_to(title)
     if title == "Mirror":
-        user.tab.panel.list_sources(files[0])
+        user.tab.source.list(files[0])
     else:
         user.drop(*files)
     user.window.studio.actions.named(command).trigger()

@@ -14,7 +14,7 @@ START = Action["MirrorTab"](
     "start",
     _SECTION,
     "&Start or stop mirroring",
-    "Switch the camera on or off",
+    "Switch the camera or the video on or off",
     run=lambda tab: tab.live.stop() if tab.live.is_on else tab.start(),
     keys=("Ctrl+M",),
     icon="webcam",
@@ -53,8 +53,8 @@ EXPRESSIONS = Action["MirrorTab"](
     _SECTION,
     "Add e&xpression photos…",
     "Give the portrait its person's own creases, from photos with a smile or raised brows",
-    run=lambda tab: tab.ask_for_expressions(),
-    enabled=lambda tab: tab.model.portrait is not None,
+    run=lambda tab: tab.face.ask_for_expressions(),
+    enabled=lambda tab: tab.face.portrait is not None,
     icon="emoticon-happy-outline",
 )
 OUTPUT = Action["MirrorTab"](

@@ -136,6 +136,16 @@ class Live(QObject):
             recorder.close()
             self.recorded.emit(recorder.so_far(self.likeness))
 
+    def notice(self, tracked: TrackedFrame) -> str:
+        """Return what the performer should be told over this frame."""
+        is_found = tracked.moment.found
+        notices = (
+            (self.performer.is_calibrating and is_found, "Hold a neutral face…"),
+            (not is_found, "Face lost. Looking for it…" if self.performer.rig else "Looking for a face…"),
+            (self.is_recording, "● Recording"),
+        )
+        return "   ".join(text for shown, text in notices if shown)
+
     def rates(self, tracked: TrackedFrame) -> str:
         """Return the frame rate and this frame's latency, as text for the status bar."""
         times = [moment.time for moment in self.recent.copy()][-_RATE_FRAMES:]

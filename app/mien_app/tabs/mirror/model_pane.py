@@ -3,25 +3,20 @@
 import importlib
 import logging
 import operator
-from collections.abc import Callable, Sequence
-from pathlib import Path
 
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QStackedLayout, QWidget
 
-from mien.aging.expression import expression_in
-from mien.edits.creasing import creased, for_staging
-from mien.errors import about
-from mien.imaging import Photo, read_photo
-from mien.imaging.arrays import Pixels
+from mien.edits.creasing import for_staging
+from mien.imaging.arrays import Floats, Pixels
 from mien.imaging.compiled import small_matrices
-from mien.imaging.profiles import in_srgb
 from mien.mirror.export import puppet_for
 from mien.mirror.performer import Likeness
 from mien.mirror.portrait.living import LivingPortrait, usual_size
-from mien.mirror.puppet import Puppet, likeness_of
+from mien.mirror.puppet import Puppet
 from mien.mirror.staging import Staging
+from mien.mirror.take import Moment
 from mien.progress import Progress
 from mien_app.shell.jobs import Jobs
 from mien_app.tabs.mirror.picture_view import OutputWindow, PortraitView
@@ -36,16 +31,10 @@ _LEAST_ZOOM, _MOST_ZOOM, _ZOOM_PER_NOTCH = 0.3, 6, 1.15
 class ModelPane(QWidget):
     """Shows the scene with OpenGL, or in software where that fails. Dragging orbits, and the wheel zooms."""
 
-    portrait_changed = Signal()
-    portrait_came = Signal()
-    """There was none before. ``portrait_changed`` follows."""
-
     def __init__(self, jobs: Jobs) -> None:
         super().__init__()
         self.scene = Scene()
         self.view: QWidget | None = None
-        self.portrait: Likeness | None = None
-        """Worn instead of the tracked face."""
         self._jobs = jobs
         self._requested: tuple[Likeness | None, str] = None, "shaded"
         self._layout = QStackedLayout(self)
@@ -90,6 +79,11 @@ class ModelPane(QWidget):
         else:
             self._update_views()
 
+    def pose(self, moment: Moment, home: Floats) -> None:
+        """``home`` is the pose that is centred."""
+        self.scene.moment, self.scene.home = moment, home
+        self.redraw()
+
     def _draw_portrait(self) -> None:
         """On a worker, which is never cancelled: when it is done it takes up whatever moment is then the newest."""
         scene = self.scene
@@ -123,12 +117,8 @@ class ModelPane(QWidget):
         self.output.fit_picture()
         self.output.setVisible(self.output.isHidden())
 
-    def dress(self, tracked: Likeness | None, staging: Staging) -> None:
-        """Set the staging, and rebuild the puppet or the living portrait on a worker if need be.
-
-        A portrait takes the place of the tracked face.
-        """
-        likeness = self.portrait or tracked
+    def dress(self, likeness: Likeness | None, staging: Staging) -> None:
+        """Set the staging, and rebuild the puppet or the living portrait on a worker if need be."""
         if staging != self.scene.staging:
             self.scene.staging = staging
         wanted = likeness, "shaded" if staging.style == "wireframe" else staging.style
@@ -143,45 +133,6 @@ class ModelPane(QWidget):
             else:
                 self._jobs.start("puppet", lambda _: puppet_for(likeness, staging.style), self._set_puppet)
         self.redraw()
-
-    def learn_creases(self, paths: Sequence[Path], done: Callable[[], None]) -> None:
-        """Give the portrait the creases that its person makes in these photos."""
-        portrait = self.portrait
-
-        def learn(_: Progress) -> Likeness | None:
-            expressions = []
-            for path in paths:
-                pixels = read_photo(path).pixels
-                with about(path):
-                    expressions.append(expression_in(pixels))
-            return creased(portrait, expressions) if portrait else None
-
-        def adopt(likeness: Likeness | None) -> None:
-            self.portrait = likeness
-            self.portrait_changed.emit()
-            done()
-
-        self._jobs.start("portrait", learn, adopt, title="Finding the creases")
-
-    def wear_portrait(self, load: Callable[[Progress], Photo], name: str, failed: Callable[[str], None]) -> None:
-        """Load a photo and find its face on a worker, then emit ``portrait_changed``. Errors go to ``failed``."""
-
-        def done(likeness: Likeness) -> None:
-            is_first, self.portrait = self.portrait is None, likeness
-            if is_first:
-                self.portrait_came.emit()
-            self.portrait_changed.emit()
-
-        def explain(problem: str) -> None:
-            failed(problem if name in problem else f"{name}: {problem}")
-
-        self._jobs.start(
-            "portrait",
-            lambda progress: likeness_of(in_srgb(load(progress)).pixels),
-            done,
-            title="Finding the face",
-            failed=explain,
-        )
 
     def magnify(self, factor: float) -> None:
         self.scene.zoom = min(max(self.scene.zoom * factor, _LEAST_ZOOM), _MOST_ZOOM)

@@ -1,17 +1,13 @@
 """The Mirror tab's settings."""
 
-from pathlib import Path
-
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QColorDialog, QLineEdit, QPushButton
 
 from mien.face.trackers import TRACKERS
 from mien.mirror import ACTION_UNITS
-from mien.mirror.camera import list_cameras
 from mien.mirror.candide import LOWEST
-from mien.mirror.staging import MOST_MOTION, STYLES, TRANSPARENT, Staging
-from mien.mirror.staging import PHOTO as OWN_BACKDROP
+from mien.mirror.staging import MOST_MOTION, PHOTO, STYLES, TRANSPARENT, Staging
 from mien.mirror.take import AT_REST, Moment
 from mien.mirror.vmc import USUAL_ADDRESS
 from mien.project.undo import Step
@@ -21,8 +17,6 @@ from mien_app.tabs.mirror.actions import EXPRESSIONS, OUTPUT, RECORD, SET_NEUTRA
 from mien_app.widgets.controls import ActionButton, Slider, check_box, choice_box, column, folded, label, row
 from mien_app.widgets.panel import SettingsPanel
 
-CHOOSE = "choose"
-LIVE_FACE, PHOTO, PORTRAIT = range(3)
 _TITLES = {"portrait": "Living portrait"}
 _FLAT, _GREEN_SCREEN = 1, "#00b140"
 
@@ -36,7 +30,7 @@ class MirrorPanel(SettingsPanel):
         self.tracker = choice_box("The shape model is the paper's, and coarser", "Dense mesh", "Active Shape Model")
         self.start = ActionButton(actions[START], "Start", main=True)
         self.look = choice_box("How the model is drawn", *(_TITLES.get(style, style.capitalize()) for style in STYLES))
-        self.face = choice_box("Whose face the model wears", "The tracked face", "The photo in Retouch", "A portrait…")
+        self.face = choice_box("Whose face is moved")
         self.mirrored = check_box("Mirror image", "Flips the display only, never an export", checked=True)
         self.over_video = check_box("Over the video", "Lay the model on the tracked face")
         self.motion = Slider("Motion", "How strongly the portrait follows you", (0, round(100 * MOST_MOTION)), 100)
@@ -60,8 +54,8 @@ class MirrorPanel(SettingsPanel):
             row(ActionButton(actions[RECORD]), ActionButton(actions[SET_NEUTRAL])),
             self.microphone,
             label("Model", "heading"),
-            self.look,
             self.face,
+            self.look,
             self._of_portrait,
             self.mirrored,
             self.over_video,
@@ -81,15 +75,14 @@ class MirrorPanel(SettingsPanel):
         self.watch(self.backdrop, "Backdrop")
         self.watch(self.look, "Style")
         self.watch(self.tracker, "Tracker")
-        self.list_sources()
 
     @property
     def staging(self) -> Staging:
-        backdrop = (OWN_BACKDROP, self._flat_colour, TRANSPARENT)[self.backdrop.currentIndex()]
+        backdrop = (PHOTO, self._flat_colour, TRANSPARENT)[self.backdrop.currentIndex()]
         return Staging(STYLES[self.look.currentIndex()], self.motion.value / 100, backdrop)
 
     def show_staging(self, shown: Staging) -> None:
-        place = {OWN_BACKDROP: 0, TRANSPARENT: 2}.get(shown.backdrop, _FLAT)
+        place = {PHOTO: 0, TRANSPARENT: 2}.get(shown.backdrop, _FLAT)
         self._flat_colour = shown.backdrop if place == _FLAT else self._flat_colour
         with QSignalBlocker(self):
             self.look.setCurrentIndex(STYLES.index(shown.style))
@@ -115,18 +108,6 @@ class MirrorPanel(SettingsPanel):
     def pose_by_hand(self) -> Moment:
         values = np.array([slider.value for slider in self.sliders.values()], float)
         return AT_REST._replace(pose=np.r_[values[:3], AT_REST.pose[3:]], actions=values[3:] / 100)
-
-    def list_sources(self, clip: Path | None = None) -> None:
-        """Look again for cameras. What was chosen stays chosen, unless there is a new ``clip``."""
-        chosen = clip or self.source.currentData()
-        self.source.clear()
-        for index, name in (list_cameras() or {0: "Camera (none found)"}).items():
-            self.source.addItem(name, index)
-        if isinstance(chosen, Path):
-            self.source.addItem(chosen.name, chosen)
-        self.source.addItem("A video file…", CHOOSE)
-        items = [self.source.itemData(index) for index in range(self.source.count() - 1)]
-        self.source.setCurrentIndex(items.index(chosen) if chosen in items else 0)
 
     def _reset(self) -> None:
         for slider in self.sliders.values():

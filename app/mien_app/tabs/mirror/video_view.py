@@ -21,6 +21,10 @@ class VideoView(QWidget):
         self.notice = ""
         self.mirrored = True
 
+    def show_frame(self, pixels: Pixels | None, points: Points | None = None, notice: str = "") -> None:
+        self.pixels, self.points, self.notice = pixels, points, notice
+        self.update()
+
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(BACKDROP))
