@@ -1,13 +1,14 @@
 """What the tabs that edit the document share."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QStackedLayout, QWidget
 
 from mien.edits.edit import Edit
 from mien.edits.recipe import Recipe
@@ -21,9 +22,10 @@ from mien_app.shell.studio import Studio
 from mien_app.shell.tab import Tab
 from mien_app.shell.tab_actions import OF_A_CANVAS, OPEN, SAMPLE
 from mien_app.widgets.canvas import Canvas
-from mien_app.widgets.controls import ActionButton, Slider
-from mien_app.widgets.freehand import ToolOptions
+from mien_app.widgets.controls import ActionButton, Slider, beside
+from mien_app.widgets.freehand import Brush, ToolOptions
 from mien_app.widgets.panel import SettingsPanel
+from mien_app.widgets.sketch import Sketch
 from mien_app.widgets.tool import Tool
 from mien_app.widgets.tool_columns import ToolColumns
 from mien_app.widgets.welcome import Welcome
@@ -59,6 +61,8 @@ class PhotoTab(Tab, Generic[_Recipe]):
         super().__init__(studio)
         self.history = self.session = studio.session
         self.canvas, self.options, self.banner = Canvas(), ToolOptions(), EditBanner(self.session)
+        self.marks = Sketch()
+        """The recipe's corrections, for brushes to paint in."""
         self.tools: dict[Action[PhotoTab[Any]], Tool] = {}
         self.brush_size = Slider("Brush size", "On screen: zoom in for finer work ([ and ])", (4, 200), 28, str)
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
@@ -68,6 +72,9 @@ class PhotoTab(Tab, Generic[_Recipe]):
 
         self.brush_size.moved.connect(lambda size: setattr(self.options, "diameter", size))
         self.brush_size.moved.connect(self.canvas.update)
+        self.marks.committed.connect(
+            lambda title: self.change(Step(title), replace(self.recipe, marks=self.marks.shapes))
+        )
         self.banner.done.clicked.connect(self.finish_changing)
         self.canvas.view_changed.connect(self._show_facts)
         self.session.opened.connect(self._opened)
@@ -87,15 +94,11 @@ class PhotoTab(Tab, Generic[_Recipe]):
         panel.changed.connect(lambda step: self.change(step, panel.applied_to(self.recipe)))
         self.splitter.addWidget(self.canvas)
         workspace = QWidget()
-        layout = QHBoxLayout(workspace)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        for widget in (bar, self.splitter, panel):
-            layout.addWidget(widget, int(widget is self.splitter))
+        workspace.setLayout(beside(self.splitter, panel, tools=bar))
         buttons = ActionButton(actions[OPEN], "Open a photo…", main=True), ActionButton(actions[SAMPLE])
         self._pages.addWidget(Welcome(self.icon_name, *invitation, *buttons))
         self._pages.addWidget(workspace)
-        self.canvas.use(next(iter(self.tools.values())))
+        self._take_up(next(iter(self.tools.values())))
 
     @property
     def chosen_edit(self) -> Edit | None:
@@ -151,13 +154,15 @@ class PhotoTab(Tab, Generic[_Recipe]):
         """Make the panel and the tools show ``recipe``, where they have been showing ``before``."""
         with QSignalBlocker(self._panel):
             self._panel.show_recipe(recipe)
+        if recipe.marks != before.marks:
+            self.marks.shapes = recipe.marks
 
     def extra_exports(self) -> list[Extra]:
         """What the tab can export besides the photo, its layer and its mask."""
         return []
 
     def use(self, tool: Action["PhotoTab[Any]"]) -> None:
-        self.canvas.use(self.tools[tool])
+        self._take_up(self.tools[tool])
         self.studio.status.hint(self.canvas.tool.hint)
 
     def is_using(self, tool: Action["PhotoTab[Any]"]) -> bool:
@@ -230,6 +235,10 @@ class PhotoTab(Tab, Generic[_Recipe]):
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
         self.canvas.keyReleaseEvent(event)
+
+    def _take_up(self, tool: Tool) -> None:
+        self.canvas.use(tool)
+        self.brush_size.setVisible(isinstance(tool, Brush))
 
     def _open(self, load: Callable[[], Photo], name: str, path: Path | None = None) -> None:
         self.session.open(load, name, path, self.studio.may_drop_document)

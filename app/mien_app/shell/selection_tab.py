@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
+from PySide6.QtGui import QPainter
+
 from mien.edits.edit import Edit
 from mien.edits.recipe import Recipe
 from mien.face.parts import part_mask
 from mien.imaging.arrays import Mask
-from mien.imaging.shapes import Polygon, Region, covers_any_of
+from mien.imaging.shapes import Polygon, Region, Shape, covers_any_of
 from mien.progress import Progress, span
 from mien.project.document import Document
 from mien.project.undo import Step
@@ -20,7 +22,9 @@ from mien_app.shell.studio import Studio
 from mien_app.widgets.freehand import Brush, Lasso
 from mien_app.widgets.polygon_tool import PolygonTool
 from mien_app.widgets.sketch import ShapeLayer, Sketch
+from mien_app.widgets.theme import FLAW, wash
 from mien_app.widgets.tool import Tool
+from mien_app.widgets.viewport import Viewport
 
 _Recipe = TypeVar("_Recipe", bound=Recipe)
 _FINDING = "find a selection"
@@ -29,9 +33,16 @@ _FINDING = "find a selection"
 class SelectionTab(PhotoTab[_Recipe]):
     """A photo tab with selection tools. They change the chosen edit's selection, or else the one that tabs share."""
 
+    dab_kind: type[_Recipe]
+    """The kind of edit that a stroke in ``dabs`` becomes."""
+    dab_doing: str
+    """What the status bar says meanwhile."""
+
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.selection, outline = Sketch(), ShapeLayer()
+        self.selection, self.dabs = Sketch(), Sketch()
+        """``dabs`` is for a brush that acts at once, with no selection."""
+        self._outline, self._dab_tint = ShapeLayer(), ShapeLayer(wash(FLAW))
         self.strength = StrengthSlider(
             self.session, lambda: self.latest_edit, "How much of the latest or chosen edit to apply"
         )
@@ -43,7 +54,8 @@ class SelectionTab(PhotoTab[_Recipe]):
         }
         studio.actions.offer(self, self, (SELECT_NONE, SUBTRACT, *SELECT_PARTS))
         self.session.leaving.connect(lambda: studio.jobs.cancel(_FINDING))
-        self.canvas.layers.append(lambda painter, view: outline.paint(painter, view, self.selection.shapes))
+        self.canvas.layers.append(self._paint_shapes)
+        self.dabs.committed.connect(self._commit_dab)
         self.selection.committed.connect(self._commit_selection)
         self.selection.refused.connect(studio.status.warn)
 
@@ -124,6 +136,9 @@ class SelectionTab(PhotoTab[_Recipe]):
         """Ask for a new edit of the draft, through ``request``."""
         raise NotImplementedError
 
+    def recipe_for_dab(self, stroke: tuple[Shape, ...]) -> _Recipe:
+        raise NotImplementedError
+
     def request(
         self, recipe: Recipe, doing: str, landed: Callable[[bool], None] = lambda _: None, strength: float = 1.0
     ) -> None:
@@ -143,6 +158,24 @@ class SelectionTab(PhotoTab[_Recipe]):
 
         if all(edit.recipe != recipe for edit in self.studio.queue.pending):
             self.studio.queue.add(Request(Edit(recipe, strength), doing, adopt))
+
+    def _commit_dab(self) -> None:
+        def adopt(edit: Edit) -> None:
+            if edit.result and edit.result.change:
+                self.session.commit(Step(edit.title), self.session.state.with_edit(edit))
+
+        stroke, self.dabs.shapes = tuple(replace(each, subtract=False) for each in self.dabs.shapes), ()
+        self.studio.queue.add(Request(Edit(self.recipe_for_dab(stroke)), self.dab_doing, adopt))
+        if self.session.state.chosen:
+            self.session.choose(None)
+
+    def _paint_shapes(self, painter: QPainter, view: Viewport) -> None:
+        """A dab stays tinted until its edit has been made."""
+        waiting = (edit.recipe for edit in self.studio.queue.pending if isinstance(edit.recipe, self.dab_kind))
+        self._dab_tint.paint(
+            painter, view, [*(shape for each in waiting for shape in each.selection), *self.dabs.shapes]
+        )
+        self._outline.paint(painter, view, self.selection.shapes)
 
     def _commit_selection(self, title: str) -> None:
         shapes, recipe, document = self.selection.shapes, self.recipe, self.session.document

@@ -88,11 +88,13 @@ def choice_box(tip: str, *items: str) -> QComboBox:
     return box
 
 
-def beside(main: QWidget, panel: QWidget) -> QHBoxLayout:
-    """A tab's layout: what is worked on, and its settings."""
+def beside(main: QWidget, panel: QWidget, *, tools: QWidget | None = None) -> QHBoxLayout:
+    """A tab's layout: any tools, what is worked on, and its settings."""
     layout = QHBoxLayout()
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(0)
+    if tools:
+        layout.addWidget(tools)
     layout.addWidget(main, 1)
     layout.addWidget(panel)
     return layout

@@ -94,7 +94,7 @@ def test_undo_takes_back_one_stroke(user, tab):
     assert (user.shown != aged).any()
     user.keys("Ctrl+Z")
     np.testing.assert_array_equal(user.shown, aged)
-    assert not tab.strokes.shapes
+    assert not tab.marks.shapes
 
 
 @pytest.mark.parametrize(("flags", "words"), [(["--sheet"], "is a picture"), (["--face", "9999,9"], "off the picture")])

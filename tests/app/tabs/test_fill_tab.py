@@ -132,3 +132,9 @@ def test_the_commands_carry_a_materials_maps_and_spare_them(maps, tmp_path, comm
     assert np.corrcoef(colour.ravel(), rough.ravel())[0, 1] > 0.9
     assert main([*command, str(tmp_path / "wall"), "-o", str(tmp_path / "wall/wall.png")]) == 1
     assert "never overwrites" in capsys.readouterr().err
+
+
+def test_the_brush_size_shows_only_with_a_brush(user, tab):
+    assert tab.brush_size.isHidden()
+    user.keys("J")
+    assert tab.brush_size.isVisible()

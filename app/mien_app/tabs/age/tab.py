@@ -65,7 +65,7 @@ class AgeTab(PhotoTab[AgeRecipe]):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.panel, self.strokes = AgePanel(studio.actions, self.brush_size), Sketch()
+        self.panel = AgePanel(studio.actions, self.brush_size)
         self.hair_marks = Sketch()
         self.sources = AgeSources(studio, self.panel, lambda: self.recipe)
         self.landmarks = LandmarkTool(self._move_landmark, self._choose_face)
@@ -75,8 +75,8 @@ class AgeTab(PhotoTab[AgeRecipe]):
         self.tools = {
             PAN: Tool(),
             LANDMARKS: self.landmarks,
-            DRAW: Brush(self.strokes, self.options, "Draw a wrinkle", "Drag along where a wrinkle should be.", False),
-            ERASE: Brush(self.strokes, self.options, "Erase", "Paint over transferred wrinkles to erase them.", True),
+            DRAW: Brush(self.marks, self.options, "Draw a wrinkle", "Drag along where a wrinkle should be.", False),
+            ERASE: Brush(self.marks, self.options, "Erase", "Paint over transferred wrinkles to erase them.", True),
             HAIR: Brush(self.hair_marks, self.options, "Hair", "Paint what is hair. Hold Alt for what is not.", False),
         }
         invitation = (
@@ -86,14 +86,10 @@ class AgeTab(PhotoTab[AgeRecipe]):
         self.assemble(invitation, _TOOLBAR, self.panel)
         studio.actions.offer(self, self, (AGE, OVERLAY))
         self.setAcceptDrops(True)
-        self.brush_size.hide()
         self._stroke_layer = ShapeLayer(wash(FLAW))
         self.canvas.layers.append(self._paint_overlay)
 
         self.sources.changed.connect(self.change)
-        self.strokes.committed.connect(
-            lambda title: self.change(Step(title), replace(self.recipe, marks=self.strokes.shapes))
-        )
         self.hair_marks.committed.connect(
             lambda title: self.change(Step(title), replace(self.recipe, hair_marks=self.hair_marks.shapes))
         )
@@ -132,15 +128,12 @@ class AgeTab(PhotoTab[AgeRecipe]):
 
     def use(self, tool: Action[PhotoTab[Any]]) -> None:
         super().use(tool)
-        self.brush_size.setVisible(isinstance(self.tools[tool], Brush))
         if tool is not PAN and not self.edit:
             self.age()
         self.follow()
 
     def show_recipe(self, recipe: AgeRecipe, before: AgeRecipe) -> None:
         super().show_recipe(recipe, before)
-        if recipe.marks != before.marks:
-            self.strokes.shapes = recipe.marks
         if recipe.hair_marks != before.hair_marks:
             self.hair_marks.shapes = recipe.hair_marks
 
@@ -220,7 +213,7 @@ class AgeTab(PhotoTab[AgeRecipe]):
             self.change(Step("Choose face"), replace(self.recipe, face=point, corrections=(), marks=(), hair_marks=()))
 
     def _paint_overlay(self, painter: QPainter, view: Viewport) -> None:
-        brushing, sketch = isinstance(self.canvas.tool, Brush), self.hair_marks if self.is_using(HAIR) else self.strokes
+        brushing, sketch = isinstance(self.canvas.tool, Brush), self.hair_marks if self.is_using(HAIR) else self.marks
         if brushing and sketch.shapes and self.canvas.tool.is_drawing:
             self._stroke_layer.paint(painter, view, (replace(sketch.shapes[-1], subtract=False),))
         if self.overlay and (self.shows_overlay or brushing):

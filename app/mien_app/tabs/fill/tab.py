@@ -8,20 +8,18 @@ from typing import Any
 
 from PySide6.QtGui import QPainter
 
-from mien.edits.edit import Edit
 from mien.edits.filling import FillRecipe
 from mien.errors import MienError
 from mien.fill.warm_up import warm_up
 from mien.imaging.masks import inscribed_box
 from mien.imaging.materials import Material, grouped, read_material
 from mien.imaging.reading import READABLE_SUFFIXES
-from mien.imaging.shapes import rasterised
+from mien.imaging.shapes import Shape, inverted, rasterised
 from mien.progress import Progress
 from mien.project.undo import Step
 from mien_app.shell.actions import Action
 from mien_app.shell.details import DetailsPane
 from mien_app.shell.dialogs import ask_for_files
-from mien_app.shell.edit_queue import Request
 from mien_app.shell.history import SHOW_HISTORY
 from mien_app.shell.photo_actions import BRUSH, LASSO, PAN, POLYGON, SUBTRACT
 from mien_app.shell.photo_tab import PhotoTab
@@ -33,7 +31,7 @@ from mien_app.tabs.fill.grow_dialog import GrowDialog
 from mien_app.tabs.fill.panel import FillPanel
 from mien_app.widgets import theme
 from mien_app.widgets.freehand import Brush
-from mien_app.widgets.sketch import ShapeLayer, Sketch
+from mien_app.widgets.sketch import ShapeLayer
 from mien_app.widgets.viewport import Viewport
 from mien_resources import SAMPLE_WALL
 
@@ -52,22 +50,20 @@ class FillTab(SelectionTab[FillRecipe]):
     title = "Fill"
     icon_name = "texture-box"
     kinds = (FillRecipe,)
+    dab_kind, dab_doing = FillRecipe, "Removing"
     sample = SAMPLE_WALL
     warm_up = staticmethod(warm_up)
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self.panel = FillPanel(studio.actions, self.brush_size, self.strength)
-        self.marks, self.strokes = Sketch(), Sketch()
         self.tools |= {
-            ERASE: Brush(self.strokes, self.options, "Remove", "Paint over a thing. It goes when you let go.", False),
+            ERASE: Brush(self.dabs, self.options, "Remove", "Paint over a thing. It goes when you let go.", False),
             COPY_FROM: Brush(self.marks, self.options, "Copy from", "Paint the only place to copy from.", False),
             NEVER_COPY: Brush(self.marks, self.options, "Never copy", "Paint over what must not be copied.", True),
         }
-        self._washes = [ShapeLayer(theme.wash(colour)) for colour in (theme.KEEP, theme.WARNING, theme.FLAW)]
-        self.canvas.layers.insert(0, self._paint_strokes)
-        self.marks.committed.connect(self._commit_marks)
-        self.strokes.committed.connect(self._erase)
+        self._copied, self._shunned = (ShapeLayer(theme.wash(colour)) for colour in (theme.KEEP, theme.WARNING))
+        self.canvas.layers.insert(0, self._paint_marks)
         invitation = (
             "Drop a picture here",
             "Draw round a thing and click Fill, and it is gone.\nOr grow a swatch into a texture that tiles.",
@@ -86,6 +82,9 @@ class FillTab(SelectionTab[FillRecipe]):
             self.request(self.draft, "Filling", landed)
         else:
             self.studio.status.warn("first draw round what should be filled")
+
+    def recipe_for_dab(self, stroke: tuple[Shape, ...]) -> FillRecipe:
+        return replace(self.draft, selection=stroke)
 
     def vary(self) -> None:
         """Give the latest fill the next seed."""
@@ -129,11 +128,6 @@ class FillTab(SelectionTab[FillRecipe]):
 
         GrowDialog(self.studio, swatch, list(filter(None, [document.path])), as_tile=as_tile).open()
 
-    def show_recipe(self, recipe: FillRecipe, before: FillRecipe) -> None:
-        super().show_recipe(recipe, before)
-        if recipe.marks != before.marks:
-            self.marks.shapes = recipe.marks
-
     def follow(self) -> None:
         super().follow()
         if not self.studio.queue.is_busy:
@@ -143,22 +137,6 @@ class FillTab(SelectionTab[FillRecipe]):
             else:
                 self.details.report(lambda _: None, key=())
 
-    def _commit_marks(self, title: str) -> None:
-        self.change(Step(title), replace(self.recipe, marks=self.marks.shapes))
-
-    def _erase(self) -> None:
-        def adopt(edit: Edit) -> None:
-            if edit.result and edit.result.change:
-                self.session.commit(Step(edit.title), self.session.state.with_edit(edit))
-
-        stroke, self.strokes.shapes = tuple(replace(each, subtract=False) for each in self.strokes.shapes), ()
-        self.studio.queue.add(Request(Edit(replace(self.draft, selection=stroke)), "Removing", adopt))
-        if self.session.state.chosen:
-            self.session.choose(None)
-
-    def _paint_strokes(self, painter: QPainter, view: Viewport) -> None:
-        waiting = (edit.recipe for edit in self.studio.queue.pending if isinstance(edit.recipe, FillRecipe))
-        going = (*(shape for recipe in waiting for shape in recipe.selection), *self.strokes.shapes)
-        opposite = [replace(mark, subtract=not mark.subtract) for mark in self.marks.shapes]
-        for wash, shapes in zip(self._washes, (self.marks.shapes, opposite, going), strict=True):
-            wash.paint(painter, view, shapes)
+    def _paint_marks(self, painter: QPainter, view: Viewport) -> None:
+        self._copied.paint(painter, view, self.marks.shapes)
+        self._shunned.paint(painter, view, inverted(self.marks.shapes))

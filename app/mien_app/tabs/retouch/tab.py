@@ -15,6 +15,7 @@ from mien.edits.recipe import Recipe
 from mien.edits.retouching import RetouchRecipe
 from mien.errors import MienError
 from mien.imaging.arrays import Mask
+from mien.imaging.shapes import Shape, inverted
 from mien.progress import Progress
 from mien.project.document import Document
 from mien.project.presets import BUILT_IN, Preset, load_preset, preset_names
@@ -25,7 +26,6 @@ from mien.retouch.warm_up import warm_up
 from mien_app.folders import presets_folder
 from mien_app.shell.actions import Action
 from mien_app.shell.details import DetailsPane
-from mien_app.shell.edit_queue import Request
 from mien_app.shell.history import SHOW_HISTORY
 from mien_app.shell.photo_actions import BRUSH, LASSO, OVERLAY, PAN, POLYGON, SUBTRACT
 from mien_app.shell.photo_tab import PhotoTab
@@ -39,7 +39,7 @@ from mien_app.tabs.retouch.flaw_overlay import FlawOverlay
 from mien_app.tabs.retouch.panel import RetouchPanel, SkinRecipe
 from mien_app.widgets import theme
 from mien_app.widgets.freehand import Brush
-from mien_app.widgets.sketch import ShapeLayer, Sketch
+from mien_app.widgets.sketch import ShapeLayer
 from mien_app.widgets.viewport import Viewport
 from mien_resources import SAMPLE_PORTRAIT
 
@@ -58,13 +58,14 @@ class RetouchTab(SelectionTab[SkinRecipe]):
     title = "Retouch"
     icon_name = "face-woman-shimmer-outline"
     kinds = (RetouchRecipe, HealRecipe)
+    dab_kind, dab_doing = HealRecipe, "Healing"
     sample = SAMPLE_PORTRAIT
     shows_overlay = True
     warm_up = staticmethod(warm_up)
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.marks, self.dabs, self.overlay = Sketch(), Sketch(), FlawOverlay(studio)
+        self.overlay = FlawOverlay(studio)
         self.panel = RetouchPanel(studio.actions, self.brush_size, self.strength)
         self.face_tool, self._next_strength = FaceTool(studio), 1.0
         self.tools |= {
@@ -79,15 +80,9 @@ class RetouchTab(SelectionTab[SkinRecipe]):
         studio.actions.offer(self, self, (REMOVE, FIND_SKIN, OVERLAY))
         studio.actions.offer(self, self.details, [DETAILS])
         studio.actions.offer(None, self, [BATCH])
-        self._marked, self._kept, self._dabbed = (
-            ShapeLayer(theme.wash(colour)) for colour in (theme.FLAW, theme.KEEP, theme.FLAW)
-        )
+        self._marked, self._kept = (ShapeLayer(theme.wash(colour)) for colour in (theme.FLAW, theme.KEEP))
         self.canvas.layers.insert(0, self._paint_overlay)
 
-        self.marks.committed.connect(
-            lambda title: self.change(Step(title), replace(self.recipe, marks=self.marks.shapes))
-        )
-        self.dabs.committed.connect(self._heal)
         self.overlay.changed.connect(self.follow)
         self.face_tool.changed.connect(self.follow)
         self.session.opened.connect(lambda: self.face_tool.look_for_faces() if self.is_using(FACE) else None)
@@ -100,7 +95,6 @@ class RetouchTab(SelectionTab[SkinRecipe]):
             lambda: self._set_amounts(Step("As the others"), None, as_the_others=True)
         )
         self._list_presets()
-        self.brush_size.hide()
 
     def first_draft(self) -> SkinRecipe:
         return BUILT_IN["natural"].recipe
@@ -137,7 +131,6 @@ class RetouchTab(SelectionTab[SkinRecipe]):
 
     def use(self, tool: Action["PhotoTab[Any]"]) -> None:
         super().use(tool)
-        self.brush_size.setVisible(isinstance(self.tools[tool], Brush))
         self.face_tool.look_for_faces() if tool is FACE else self.face_tool.let_go()
 
     def make_draft(self) -> None:
@@ -150,14 +143,12 @@ class RetouchTab(SelectionTab[SkinRecipe]):
         recipe = self.draft
         # Someone who has only marked flaws wants those gone, not every face retouched.
         if not recipe.selection and not all(mark.subtract for mark in recipe.marks):
-            recipe = HealRecipe(selection=recipe.marks, settings=recipe.settings, use_fill=recipe.use_fill)
+            recipe = self.recipe_for_dab(recipe.marks)
         self.overlay.give_way()
         self.request(recipe, "Removing", landed, self._next_strength)
 
-    def show_recipe(self, recipe: SkinRecipe, before: SkinRecipe) -> None:
-        super().show_recipe(recipe, before)
-        if recipe.marks != before.marks:
-            self.marks.shapes = recipe.marks
+    def recipe_for_dab(self, stroke: tuple[Shape, ...]) -> HealRecipe:
+        return HealRecipe(selection=stroke, settings=self.draft.settings, use_fill=self.draft.use_fill)
 
     def follow(self) -> None:
         super().follow()
@@ -231,31 +222,12 @@ class RetouchTab(SelectionTab[SkinRecipe]):
         else:
             self.details.report(lambda _: None, key=())
 
-    def _heal(self) -> None:
-        def adopt(edit: Edit) -> None:
-            if edit.result and edit.result.change:
-                self.session.commit(Step(edit.title), self.session.state.with_edit(edit))
-
-        dab, draft = tuple(replace(stroke, subtract=False) for stroke in self.dabs.shapes), self.draft
-        self.dabs.shapes = ()
-        recipe = HealRecipe(selection=dab, settings=draft.settings, use_fill=draft.use_fill)
-        self.studio.queue.add(Request(Edit(recipe), "Healing", adopt))
-        if self.session.state.chosen:
-            self.session.choose(None)
-
     def _paint_overlay(self, painter: QPainter, view: Viewport) -> None:
         marks, is_marking = self.marks.shapes, self.is_using(MARK) or self.is_using(KEEP)
-        waiting = [
-            shape
-            for edit in self.studio.queue.pending
-            if isinstance(edit.recipe, HealRecipe)
-            for shape in edit.recipe.selection
-        ]
-        self._dabbed.paint(painter, view, (*waiting, *self.dabs.shapes))
         if self.shows_overlay:
             # Marks that have done their work are shown only to be corrected, since they hide the result.
             if is_marking or not self.edit:
                 self._marked.paint(painter, view, marks)
             if is_marking or self.overlay.tints:
-                self._kept.paint(painter, view, [replace(mark, subtract=not mark.subtract) for mark in marks])
+                self._kept.paint(painter, view, inverted(marks))
             self.overlay.paint(painter, view)
