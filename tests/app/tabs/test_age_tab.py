@@ -5,6 +5,7 @@ import pytest
 
 from driving import ALT
 from material import OLD_FACE, YOUNG_FACE
+from mien.edits import aging
 from mien.edits.edit import Edit
 from mien.edits.healing import HealRecipe
 from mien.imaging import read_photo
@@ -112,3 +113,28 @@ def test_the_hair_brush_shows_the_hair_and_corrects_it(user):
     user.drag((440, 115), (520, 115), modifier=ALT)
     assert user.shown[100:130, 470:490].mean() < grey - 15
     assert len(user.state.edits[0].recipe.hair_marks) == 1
+
+
+def test_adding_an_expression_over_a_retouch_does_not_measure_the_face_again(user, monkeypatch):
+    user.drop(OLD_FACE)
+    user.keys("R")
+    user.settle()
+    user.window.go_to("Age")
+    panel = user.tab.panel
+    assert (panel.strip.isVisible(), panel.take_out.isEnabled()) == (False, False)
+    user.keys("R")
+    user.settle()
+    measured, ageing = [], aging.Ageing
+    monkeypatch.setattr(aging, "Ageing", lambda *given: measured.append(given) or ageing(*given))
+    user.tab.sources.add([OLD_FACE])
+    user.settle()
+    user.slide(panel.target, 60)
+    user.settle()
+    assert (user.state.edits[1].title, panel.strip.isVisible(), panel.take_out.isEnabled()) == (
+        "Age 30 to 60",
+        True,
+        True,
+    )
+    assert not measured
+    user.keys("R")
+    assert "follows the sliders" in user.status

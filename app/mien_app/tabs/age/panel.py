@@ -50,7 +50,6 @@ class AgePanel(RecipePanel[AgeRecipe]):
         self.strip.setAcceptDrops(False)
         self.strip.setIconSize(QSize(THUMBNAIL, THUMBNAIL))
         self.strip.setFixedHeight(THUMBNAIL + 10)
-        self.strip.setToolTip("Drop photos of the same face smiling or frowning here")
         self.add, self.take_out = QPushButton("Add…"), QPushButton("Take out")
         self.library = choice_box("Where the old skin comes from")
         for title, action in (("The built-in model", BUILT_IN), ("Open a library…", OPEN), ("Build a library…", BUILD)):
@@ -65,7 +64,7 @@ class AgePanel(RecipePanel[AgeRecipe]):
             brush_size,
             ActionButton(actions[SPLIT]),
             label("Expressions", "heading"),
-            label("Photos of the same face smiling or frowning show where it folds.", "hint", wrap=True),
+            label("Drop photos of the same face smiling or frowning here, to show where it folds.", "hint", wrap=True),
             self.strip,
             row(self.add, self.take_out),
             folded("Strengths", *(slider for effect, slider in self.strengths.items() if effect != "hair")),
@@ -92,6 +91,8 @@ class AgePanel(RecipePanel[AgeRecipe]):
         for effect, slider in self.strengths.items():
             slider.show_value(round(100 * getattr(recipe.settings, effect)))
         self.show_library(recipe.library)
+        self.strip.setVisible(bool(recipe.expressions))
+        self.take_out.setEnabled(bool(recipe.expressions))
         if recipe.expressions != self._expressions:
             self._expressions = recipe.expressions
             self.strip.clear()

@@ -10,15 +10,16 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog
 
 from mien.aging import AgeLibrary, build_age_library
-from mien.aging.expression import expression_in
 from mien.aging.likeness import SOMEONE_ELSE
 from mien.aging.normalised import Normalised
 from mien.edits.aging import AgeRecipe
-from mien.errors import MienError, about
-from mien.imaging import read_photo
+from mien.edits.edit import Edit
+from mien.edits.underlay import Underlay
+from mien.errors import MienError
 from mien.imaging.reading import READABLE_SUFFIXES
 from mien.progress import Progress
 from mien.project.undo import Step
+from mien_app.expressions import read_expression
 from mien_app.shell.dialogs import ask_for_files, tell
 from mien_app.shell.studio import Studio
 from mien_app.tabs.age.panel import BUILD, BUILT_IN, OPEN, AgePanel
@@ -30,10 +31,12 @@ class AgeSources(QObject):
     changed = Signal(object, object)
     """With the ``Step``, and the recipe that has the new sources."""
 
-    def __init__(self, studio: Studio, panel: AgePanel, recipe: Callable[[], AgeRecipe]) -> None:
-        """``recipe`` gives the one that the tab shows."""
+    def __init__(
+        self, studio: Studio, panel: AgePanel, recipe: Callable[[], AgeRecipe], edit: Callable[[], Edit | None]
+    ) -> None:
+        """``recipe`` gives the one that the tab shows, and ``edit`` its edit if that has been made."""
         super().__init__(panel)
-        self._studio, self._panel, self._recipe = studio, panel, recipe
+        self._studio, self._panel, self._recipe, self._edit = studio, panel, recipe, edit
         panel.add.clicked.connect(lambda: self.add(ask_for_files(panel, "Add expression photos", READABLE_SUFFIXES)))
         panel.take_out.clicked.connect(self._take_out)
         panel.library.activated.connect(self._library_chosen)
@@ -43,14 +46,10 @@ class AgeSources(QObject):
         step, document = Step("Add expression"), self._studio.session.document
         recipe = self._recipe()
 
-        def work(path: Path, progress: Progress) -> tuple[Normalised, str]:
-            pixels = read_photo(path).pixels
-            with about(path.name):
-                face = expression_in(pixels)
+        def work(path: Path, picture: Underlay, progress: Progress) -> tuple[Normalised, str]:
+            face = read_expression(path)
             with contextlib.suppress(MienError):  # Ageing itself says what is wrong with the portrait.
-                if document and replace(recipe, expressions=(face,)).of_other_people(
-                    document.renderer.underlay(), progress
-                ):
+                if replace(recipe, expressions=(face,)).of_other_people(picture, progress):
                     return face, f"{path.name}: {SOMEONE_ELSE}. It is used until you take it out"
             return face, ""
 
@@ -61,15 +60,16 @@ class AgeSources(QObject):
                 if warning:
                     self._studio.complain(warning)
 
-        for path in paths:
-            self._studio.jobs.start(f"expression {path}", partial(work, path), append, title=f"Reading {path.name}")
+        for path in paths if document else ():
+            # The very picture that is aged, since only one measuring of the face is remembered.
+            read = partial(work, path, self._studio.session.underlay(self._edit()))
+            self._studio.jobs.start(f"expression {path}", read, append, title=f"Reading {path.name}")
 
     def use_library(self, library: AgeLibrary | None) -> None:
         self.changed.emit(Step("Library"), replace(self._recipe(), library=None if library is None else library.folder))
 
     def build(self, photos: Path, folder: Path) -> None:
         """Build a library of ``photos`` in ``folder``, and use it."""
-
         doubts: list[str] = []
 
         def done(skipped: list[str]) -> None:

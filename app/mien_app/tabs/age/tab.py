@@ -67,7 +67,7 @@ class AgeTab(PhotoTab[AgeRecipe]):
         super().__init__(studio)
         self.panel = AgePanel(studio.actions, self.brush_size)
         self.hair_marks = Sketch()
-        self.sources = AgeSources(studio, self.panel, lambda: self.recipe)
+        self.sources = AgeSources(studio, self.panel, lambda: self.recipe, lambda: self.edit)
         self.landmarks = LandmarkTool(self._move_landmark, self._choose_face)
         self.overlay: Overlay | None = None
         self._overlaid: object = None
@@ -123,6 +123,7 @@ class AgeTab(PhotoTab[AgeRecipe]):
         if edit := self.edit:
             self.session.commit(Step(f"Show {edit.title}"), self.session.state.with_edit(replace(edit, hidden=False)))
             self.studio.queue.resume()
+            self.studio.status.notify("The face follows the sliders. Hold C to see the original.")
         else:
             self.change(Step("Age"), self.recipe)
 
