@@ -1,7 +1,6 @@
 """``mien age``."""
 
 import argparse
-import sys
 from pathlib import Path
 
 from mien.aging import AgeLibrary, AgeSettings
@@ -88,5 +87,5 @@ def run(arguments: argparse.Namespace) -> int:
             write_picture(Photo(sheet, icc_profile=profile), out, options_from(arguments))
         else:
             write_edited(renderer, [Edit(recipe)], Content.PHOTO, out, options_from(arguments), progress)
-    print(f"{arguments.input}: wrote {out}", file=sys.stderr)
+    say(f"{arguments.input}: wrote {out}")
     return 0

@@ -1,7 +1,6 @@
 """``mien age-library``."""
 
 import argparse
-import sys
 from pathlib import Path
 
 from mien.aging import AgeLibrary, build_age_library
@@ -19,6 +18,6 @@ def run(arguments: argparse.Namespace) -> int:
     with progress_bar(arguments.photos.name) as progress:
         skipped = build_age_library(arguments.photos, arguments.output, progress=progress, warn=say)
     for line in skipped:
-        print(f"skipped {line}", file=sys.stderr)
-    print(f"{arguments.output}: {len(AgeLibrary(arguments.output))} faces; {len(skipped)} skipped", file=sys.stderr)
+        say(f"skipped {line}")
+    say(f"{arguments.output}: {len(AgeLibrary(arguments.output))} faces; {len(skipped)} skipped")
     return 0

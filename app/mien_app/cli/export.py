@@ -1,7 +1,6 @@
 """``mien export``."""
 
 import argparse
-import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -21,7 +20,7 @@ from mien.project.export import Content, check_destination, check_picture_destin
 from mien.project.storage import open_project
 from mien.project.workspace import MorphWork, Workspace
 from mien_app.cli.arguments import between
-from mien_app.cli.console import progress_bar
+from mien_app.cli.console import progress_bar, say
 from mien_app.cli.outputs import add_output, is_folder, options_from
 
 _OF_THE_PHOTO = {"photo": Content.PHOTO, "layer": Content.LAYER, "mask": Content.MASK}
@@ -69,7 +68,7 @@ def run(arguments: argparse.Namespace) -> int:
             export_take(kept.take, out, likeness, mirror.staging, progress, sound=kept.sound)
         else:
             raise MienError(f"{arguments.project}: the project has no {part}")
-    print(f"{arguments.project}: wrote {out}", file=sys.stderr)
+    say(f"{arguments.project}: wrote {out}")
     return 0
 
 
@@ -95,4 +94,4 @@ def _write_morph(work: MorphWork, out: Path, folder: Path | None, originals: lis
     if not folder:
         write_clip(reel, reel.times(work.frames, back_again=work.repeat == "ping-pong"), RATE, out, progress)
     elif note := write_frames(reel, paths, originals, progress):
-        print(note, file=sys.stderr)
+        say(note)

@@ -12,12 +12,11 @@ from mien.fill import FillSettings
 from mien.fill.learning import KERNELS, STARTS
 from mien.fill.settings import METHODS
 from mien.imaging import read_photo
-from mien.imaging.shapes import Region
 from mien.progress import Progress
 from mien.project.export import Content, write_edited
 from mien_app.cli.arguments import add_seed
 from mien_app.cli.outputs import add_jobs, add_output, destinations, for_each, options_from
-from mien_app.cli.selecting import add_selection, mask_for, selection_for
+from mien_app.cli.selecting import add_selection, region_for, selection_for
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -56,16 +55,10 @@ def run(arguments: argparse.Namespace) -> int:
     def fill_one(index: int, progress: Progress) -> str:
         renderer = Renderer(read_photo(arguments.inputs[index]))
         shape, limits = renderer.source.pixels.shape, ((arguments.copy_from, False), (arguments.never_copy, True))
-        marks = tuple(_mark(shape, path, never) for path, never in limits if path)
-        edit = Edit(FillRecipe(selection=selection_for(shape, arguments), marks=marks, settings=settings))
+        marks = tuple(region_for(shape, path, subtract=never) for path, never in limits if path)
+        selection = selection_for(shape, arguments.polygon, arguments.mask)
+        edit = Edit(FillRecipe(selection=selection, marks=marks, settings=settings))
         write_edited(renderer, [edit], Content.PHOTO, paths[index], options_from(arguments), progress)
         return f"wrote {paths[index]}"
 
     return for_each(arguments.inputs, fill_one, arguments.jobs)
-
-
-def _mark(shape: tuple[int, ...], path: Path, subtract: bool) -> Region:
-    region = Region.of(mask_for(shape, path), subtract=subtract, drawn=True)
-    if region.box.is_empty:
-        raise MienError(f"{path}: the mask selects nothing, as no part of it is white")
-    return region

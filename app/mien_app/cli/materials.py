@@ -4,10 +4,11 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from mien.imaging.materials import Material, files_of, map_path, read_material, write_material
+from mien.imaging.materials import Material, files_of, read_material, write_material
 from mien.progress import Progress, span
-from mien.project.export import Content, check_destination
+from mien.project.export import Content
 from mien_app.cli.outputs import add_output, destinations, for_each
+from mien_app.maps import map_destinations
 
 
 def add_material(parser: argparse.ArgumentParser, what: str) -> None:
@@ -21,8 +22,7 @@ def convert(arguments: argparse.Namespace, make: Callable[[Material, Progress], 
 
     def work(_: int, progress: Progress) -> str:
         material = read_material([arguments.input])
-        for name in material.maps:
-            check_destination(map_path(path, name), spared)
+        map_destinations(material, path, spared)  # Refuses before any work is spent.
         write_material(make(material, span(progress, 0, 0.8)), path, arguments.quality, span(progress, 0.8, 1))
         beside = f", and beside it {', '.join(material.maps)}" if material.maps else ""
         return " ".join([*material.notes, f"wrote {path}{beside}"])

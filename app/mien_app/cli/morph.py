@@ -1,7 +1,7 @@
 """``mien morph``."""
 
 import argparse
-import sys
+import math
 from pathlib import Path
 
 from mien.errors import MienError
@@ -18,7 +18,7 @@ from mien.morph.timing import EASINGS, MOST_HOLD, Reel, Timing
 from mien.progress import Progress, span
 from mien.project.export import check_destination
 from mien_app.cli.arguments import between, points
-from mien_app.cli.console import progress_bar
+from mien_app.cli.console import progress_bar, say
 from mien_app.cli.outputs import add_strip_location, is_folder
 from mien_app.cli.selecting import mask_for
 
@@ -93,7 +93,7 @@ def run(arguments: argparse.Namespace) -> int:
         for path in with_maps(reel, paths):
             check_destination(path, spared)
         note = _write(reel, paths, spared, arguments, span(progress, 0.6, 1))
-    print(*filter(None, [reel.notes, note]), f"Wrote {arguments.output}", file=sys.stderr)
+    say(" ".join(filter(None, [reel.notes, note, f"Wrote {arguments.output}"])))
     return 0
 
 
@@ -127,4 +127,4 @@ def _write(reel: Reel, paths: list[Path], spared: list[Path], arguments: argpars
     count = arguments.frames or (_SHEET_FRAMES * links if arguments.sheet else (_STRIP_FRAMES - 1) * links + 1)
     columns = min(arguments.columns or usual_columns(count), count) if arguments.sheet else count
     write_still(reel, lambda each, report: sheet(each, count, columns, report), path, progress)
-    return f"The sheet has {columns} columns and {-(-count // columns)} rows." if arguments.sheet else ""
+    return f"The sheet has {columns} columns and {math.ceil(count / columns)} rows." if arguments.sheet else ""

@@ -10,7 +10,6 @@ from typing import Any
 from mien.edits.renderer import Renderer
 from mien.errors import MienError
 from mien.imaging import read_photo
-from mien.imaging.shapes import Region
 from mien.progress import Progress, span
 from mien.project.cluster import Task, run_on_cluster
 from mien.project.export import Content, is_same_file, write_edited
@@ -21,7 +20,7 @@ from mien.retouch.regions import face_at
 from mien.retouch.settings import PUPIL_DISTANCES
 from mien_app.cli.arguments import add_seed, between, point
 from mien_app.cli.outputs import add_jobs, add_output, destinations, for_each, is_folder, options_from, report_on
-from mien_app.cli.selecting import add_selection, mask_for, selection_for
+from mien_app.cli.selecting import add_selection, region_for, selection_for
 from mien_app.folders import presets_folder
 
 _AMOUNTS = {
@@ -107,13 +106,11 @@ def _retouch_one(
     renderer = Renderer(read_photo(place_of(source)))
     shape = renderer.source.pixels.shape
     marks = tuple(
-        Region.of(mask_for(shape, place_of(path)), subtract=keeps, drawn=True)
+        region_for(shape, place_of(path), subtract=keeps, may_be_empty=True)
         for path, keeps in ((flags.heal, False), (flags.keep, True))
         if path
     )
-    selection = selection_for(
-        shape, argparse.Namespace(polygon=flags.polygon, mask=flags.mask and place_of(flags.mask))
-    )
+    selection = selection_for(shape, flags.polygon, flags.mask and place_of(flags.mask))
     for x, y in flags.leave_out:
         if face_at(renderer.faces.every(span(progress, 0, 0.05)), (x, y)) is None:
             raise MienError(f"there is no face to leave out at {x:g},{y:g}")

@@ -1,6 +1,7 @@
 """``--polygon`` and ``--mask``."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 
 from mien.errors import MienError
@@ -29,17 +30,22 @@ def _polygon(text: str) -> Polygon:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def selection_for(shape: tuple[int, ...], arguments: argparse.Namespace) -> tuple[Shape, ...]:
+def selection_for(shape: tuple[int, ...], polygons: Sequence[Polygon], mask: Path | None) -> tuple[Shape, ...]:
     """The polygons and the mask that were given, checked against a picture of this shape."""
-    for number, polygon in enumerate(arguments.polygon, 1):
+    for number, polygon in enumerate(polygons, 1):
         if not covers_any_of(polygon, shape):
             raise MienError(f"polygon {number} covers none of the picture, which is {shape[1]} x {shape[0]}")
-    if arguments.mask is None:
-        return tuple(arguments.polygon)
-    region = Region.of(mask_for(shape, arguments.mask), drawn=True)
-    if region.box.is_empty and not arguments.polygon:
-        raise MienError(f"{arguments.mask}: the mask selects nothing, as no part of it is white")
-    return (*arguments.polygon, region)
+    if mask is None:
+        return tuple(polygons)
+    return (*polygons, region_for(shape, mask, may_be_empty=bool(polygons)))
+
+
+def region_for(shape: tuple[int, ...], path: Path, *, subtract: bool = False, may_be_empty: bool = False) -> Region:
+    """A mask's file as a shape, which counts as drawn by hand."""
+    region = Region.of(mask_for(shape, path), subtract=subtract, drawn=True)
+    if region.box.is_empty and not may_be_empty:
+        raise MienError(f"{path}: the mask selects nothing, as no part of it is white")
+    return region
 
 
 def mask_for(shape: tuple[int, ...], path: Path) -> Mask:

@@ -1,5 +1,7 @@
 """Messages and questions, always in plain text."""
 
+import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -39,3 +41,13 @@ def choose(parent: QWidget, question: str, *verbs: str) -> str | None:
 
 def confirm(parent: QWidget, question: str, verb: str) -> bool:
     return choose(parent, question, verb) is not None
+
+
+def may_replace(parent: QWidget, paths: Sequence[Path]) -> bool:
+    """Whether these files may be written. It asks only if some of them exist."""
+    existing = list(filter(os.path.lexists, paths))
+    if len(existing) > 1:
+        return confirm(
+            parent, f"{existing[0].name} and {len(existing) - 1} more already exist. Replace them?", "Replace"
+        )
+    return not existing or confirm(parent, f"{existing[0].name} already exists. Replace it?", "Replace")

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 
 from mien.errors import MienError
 from mien.project.export import check_destination
-from mien_app.shell.dialogs import confirm
+from mien_app.shell.dialogs import may_replace
 from mien_app.shell.status import as_sentence
 from mien_app.widgets.controls import Slider, label, row
 
@@ -142,7 +142,7 @@ class ExportDialog(QDialog):
         except MienError as error:
             self.problem.setText(as_sentence(str(error)))
             return
-        if not os.path.lexists(path) or confirm(self, f"{path.name} already exists. Replace it?", "Replace"):
+        if may_replace(self, [path]):
             self.accept()
             self._export(self.content.currentIndex(), path, self.quality.value)
 

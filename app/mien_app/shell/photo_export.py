@@ -44,9 +44,7 @@ def ask_and_export(studio: Studio, document: Document, extras: Sequence[Extra]) 
         Offer(title, tag, [picture_choice(file_format, document.source) for file_format in formats])
         for title, tag, formats in _OFFERS.values()
     ]
-
     offers += [offer for offer, _ in extras]
-
     location = check_box("Remove location", "Leave out where the photo was taken")
 
     def export(index: int, path: Path, quality: int) -> None:

@@ -12,7 +12,7 @@ from mien.project.storage import SUFFIX, open_project, save_project
 from mien.project.workspace import PhotoWork, Workspace
 from mien_app.shell.actions import Action
 from mien_app.shell.autosave import Autosave
-from mien_app.shell.dialogs import choose, confirm
+from mien_app.shell.dialogs import choose, may_replace
 from mien_app.shell.external_edit import ExternalEdit
 from mien_app.shell.studio import Studio
 from mien_app.shell.tab import Tab
@@ -150,11 +150,7 @@ class Projects(QObject):
         if not name or name.lower().endswith(SUFFIX):
             return Path(name) if name else None
         path = Path(name + SUFFIX)
-        return (
-            path
-            if not path.exists() or confirm(self._studio.window, f"{path.name} already exists. Replace it?", "Replace")
-            else None
-        )
+        return path if may_replace(self._studio.window, [path]) else None
 
 
 SAVE = Action[Projects](

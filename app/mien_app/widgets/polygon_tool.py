@@ -20,11 +20,11 @@ _POINT_REACH = 8.0
 _EDGE_REACH = 5.0
 # A click this near the last point is a repeat of it.
 _REPEAT_REACH = 2
+# The spacing of the points that a drag leaves. Closer ones are hard to pick up afterwards.
+_TRACE_STEP = 16
 
 _PointIndex = tuple[int, int]
 """The index of a shape, and of a point in it."""
-# In the widget's units: the spacing of the points that a drag leaves. Closer ones are hard to pick up afterwards.
-_TRACE_STEP = 16
 
 
 class PolygonTool(Tool):

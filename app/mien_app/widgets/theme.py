@@ -53,6 +53,7 @@ QProgressBar::chunk {{ background: {ACCENT}; border-radius: 3px; }}
 QListView[role="history"]::item {{ padding: 3px 0; }}
 QListWidget, QListView[role="history"] {{ background: {BACKDROP}; border: 0; border-radius: 4px; }}
 QListView::indicator:unchecked {{ border: 1px solid {DIM}; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QScrollArea {{ border: 0; }}
 QScrollBar:vertical {{ background: {BACKDROP}; width: 10px; }}
 QScrollBar::handle:vertical {{ background: {DISABLED}; border-radius: 3px; margin: 2px; min-height: 24px; }}

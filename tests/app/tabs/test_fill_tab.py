@@ -138,3 +138,25 @@ def test_the_brush_size_shows_only_with_a_brush(user, tab):
     assert tab.brush_size.isHidden()
     user.keys("J")
     assert tab.brush_size.isVisible()
+
+
+def test_a_grown_materials_export_spares_its_originals_and_asks_before_replacing_a_map(user, maps, tmp_path):
+    def export(path):
+        user.press(grown.export)
+        dialog = QApplication.activeModalWidget()
+        dialog.path.setText(str(path))
+        user.press(dialog.export_button)
+        user.settle()
+
+    user.window.go_to("Fill")
+    user.drop(*maps)
+    grown = QApplication.activeModalWidget()
+    export(tmp_path / "wall/wall.png")
+    assert "never overwrites" in user.message()
+    (tmp_path / "new_Roughness.png").write_text("mine")
+    user.will_answer("Cancel")
+    export(tmp_path / "new.png")
+    assert (tmp_path / "new_Roughness.png").read_bytes() == b"mine"
+    user.will_answer("Replace")
+    export(tmp_path / "new.png")
+    assert read_photo(tmp_path / "new_Roughness.png").pixels.shape == (1024, 1024, 3)

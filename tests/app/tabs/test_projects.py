@@ -155,3 +155,11 @@ def test_a_batch_goes_on_past_a_bad_file_and_shares_presets_with_the_command(use
     assert [path.name for path in results] == ["face-2.jpg", "face.jpg"]
     assert main(["retouch", str(OLD_FACE), "--preset", "Light", "-o", f"{tmp_path}/c.jpg"]) == 0
     assert (tmp_path / "c.jpg").read_bytes() == results[0].read_bytes()
+
+
+def test_a_batch_cannot_be_started_with_no_photos(user):
+    user.keys("Ctrl+B")
+    dialog = QApplication.activeModalWidget()
+    assert not dialog.go.isEnabled()
+    dialog.add([OLD_FACE])
+    assert dialog.go.isEnabled()

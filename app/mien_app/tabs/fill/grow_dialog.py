@@ -7,12 +7,14 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QPushButton
 
+from mien.errors import MienError
 from mien.fill import FillSettings, grow, make_tile
-from mien.imaging.materials import Material, map_path, write_material
+from mien.imaging.materials import Material, write_material
 from mien.imaging.planes import resized, shape_within
 from mien.imaging.writing import JPEG, PNG, TIFF, WEBP
 from mien.progress import Progress, span
-from mien.project.export import check_destination
+from mien_app.maps import map_destinations
+from mien_app.shell.dialogs import may_replace, tell
 from mien_app.shell.export_dialog import ExportDialog, Offer
 from mien_app.shell.photo_export import picture_choice
 from mien_app.shell.status import as_sentence
@@ -110,9 +112,13 @@ class GrowDialog(QDialog):
         if texture := self.texture:
 
             def export(_: int, path: Path, quality: int) -> None:
-                for name in texture.maps:
-                    check_destination(map_path(path, name), self._originals)
-                self._studio.export(path, lambda progress: write_material(texture, path, quality, progress))
+                try:
+                    maps = map_destinations(texture, path, self._originals)
+                except MienError as error:
+                    tell(self, as_sentence(str(error)))
+                    return
+                if may_replace(self, maps):
+                    self._studio.export(path, lambda progress: write_material(texture, path, quality, progress))
 
             formats = [picture_choice(each, texture.colour) for each in (PNG, JPEG, TIFF, WEBP)]
             like = self._studio.export_folder(next(iter(self._originals), None)) / "texture.png"

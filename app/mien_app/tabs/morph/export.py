@@ -1,6 +1,6 @@
 """Exports a morph."""
 
-import os
+import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from mien.morph.sheets import sheet, sweep, usual_columns
 from mien.morph.timing import Reel
 from mien.progress import Progress
 from mien.project.export import check_destination
-from mien_app.shell.dialogs import confirm
+from mien_app.shell.dialogs import may_replace
 from mien_app.shell.export_dialog import Choice, ExportDialog, Offer
 from mien_app.shell.photo_export import picture_choice
 from mien_app.shell.studio import Studio
@@ -48,7 +48,7 @@ def ask_and_export_morph(
         ),
         Offer(f"A strip of {in_strip} frames", "-strip", stills),
         Offer("One picture that changes across its width", "-sweep", stills),
-        Offer(f"A sprite sheet, {columns} across and {-(-count // columns)} down", "-sheet", stills),
+        Offer(f"A sprite sheet, {columns} across and {math.ceil(count / columns)} down", "-sheet", stills),
     ]
     makers: dict[int, Callable[[Reel, Progress], Photo]] = {
         _FRAME: lambda each, _: each.frame(now),
@@ -71,12 +71,7 @@ def ask_and_export_morph(
             else:
                 write_still(reel, makers[kind], path, progress, quality)
 
-        question = (
-            "Frames of that name exist. Replace them all?"
-            if kind == _NUMBERED
-            else "Maps of that name exist. Replace them?"
-        )
-        if not any(map(os.path.lexists, unasked)) or confirm(studio.window, question, "Replace"):
+        if may_replace(studio.window, unasked):
             studio.export(paths[0], work, lambda: studio.complain(notes[0]) if any(notes) else None)
 
     ExportDialog(studio.window, offers, studio.export_folder(None) / "morph.mp4", originals, export).open()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QLineEdit, QListWidget, QProgressBar, QPushButton
+from PySide6.QtWidgets import QDialog, QInputDialog, QListWidget, QProgressBar, QPushButton
 
 from mien.edits.renderer import Renderer
 from mien.errors import MienError
@@ -19,11 +19,12 @@ from mien.project.batch import Outcome, results_in, run_batch
 from mien.project.export import Content, ExportOptions, write_edited
 from mien.project.presets import Preset, load_preset, preset_names, save_preset
 from mien_app.folders import presets_folder
-from mien_app.shell.dialogs import ask_for_files, confirm
+from mien_app.shell.dialogs import ask_for_files, confirm, may_replace
 from mien_app.shell.status import as_sentence
 from mien_app.shell.studio import Studio
 from mien_app.widgets.bridge import files_in
 from mien_app.widgets.controls import Slider, beside, check_box, choice_box, column, label, row
+from mien_app.widgets.folder_field import FolderField
 from mien_app.widgets.panel import SettingsPanel
 from mien_app.widgets.theme import TEXT, WARNING
 
@@ -45,7 +46,7 @@ class BatchDialog(QDialog):
         self._studio, self._base = studio, preset
         self.paths: list[Path] = []
         self.list = QListWidget()
-        self.folder = QLineEdit()
+        self.folder = FolderField()
         self.summary = label("Drop photos or a folder here.", "hint", wrap=True)
         self.presets = choice_box("Saved settings", "The Retouch tab's settings", *preset_names(presets_folder()))
         self.sensitivity = Slider("Sensitivity", "Higher finds fainter flaws", (0, 100), 50)
@@ -54,8 +55,8 @@ class BatchDialog(QDialog):
         self.spots = check_box("Spots", "Moles, freckles and acne")
         self.strip_location = check_box("Remove location", "Leave out where each photo was taken")
         self._bar = QProgressBar(textVisible=False)
-        titles = ("Add photos…", "Clear", "Browse…", "Save as a preset…", "Retouch all")
-        add, clear, browse, save, self.go = (QPushButton(title, autoDefault=False) for title in titles)
+        titles = ("Add photos…", "Clear", "Save as a preset…", "Retouch all")
+        add, clear, save, self.go = (QPushButton(title, autoDefault=False) for title in titles)
         self.go.setProperty("role", "main")
         panel = SettingsPanel()
         settings = (
@@ -67,14 +68,11 @@ class BatchDialog(QDialog):
             self.strip_location,
         )
         panel.fill(label("Settings", "heading"), *settings, last=self.go)
-        self._choices = row(add, clear, label("Results go to"), self.folder, browse)
+        self._choices = row(add, clear, label("Results go to"), self.folder)
         self.setLayout(beside(column(self._choices, self.list, self._bar, self.summary, margin=12), panel))
 
         add.clicked.connect(lambda: self.add(ask_for_files(self, "Add photos", READABLE_SUFFIXES)))
         clear.clicked.connect(self._clear)
-        browse.clicked.connect(
-            lambda: self.folder.setText(QFileDialog.getExistingDirectory(self, "Results") or self.folder.text())
-        )
         save.clicked.connect(lambda: self.save_as(QInputDialog.getText(self, "Save as a preset", "Name")[0]))
         self.presets.activated.connect(lambda index: self._choose(preset, index))
         self.go.clicked.connect(self._start_or_stop)
@@ -100,8 +98,9 @@ class BatchDialog(QDialog):
                 if path not in self.paths:
                     self.paths.append(path)
                     self.list.addItem(str(path))
-        if self.paths and not self.folder.text():
-            self.folder.setText(str(self.paths[0].absolute().parent / "retouched"))
+        if self.paths and not self.folder.line.text():
+            self.folder.line.setText(str(self.paths[0].absolute().parent / "retouched"))
+        self._show_work()
 
     def save_as(self, name: str) -> None:
         try:
@@ -124,6 +123,7 @@ class BatchDialog(QDialog):
     def _clear(self) -> None:
         self.paths.clear()
         self.list.clear()
+        self._show_work()
 
     def _choose(self, own: Preset, index: int) -> None:
         try:
@@ -140,15 +140,14 @@ class BatchDialog(QDialog):
         if self._studio.jobs.is_busy(_CHANNEL):
             self._studio.jobs.cancel(_CHANNEL)
             self.summary.setText("Stopped. The photos finished so far are written.")
-        elif self.paths:
-            self._start(self.paths.copy(), self.paths[0].parent / os.path.expanduser(self.folder.text()))  # noqa: PTH111
+        else:
+            self._start(self.paths.copy(), self.folder.within(self.paths[0].parent))
 
     def _start(self, inputs: list[Path], folder: Path) -> None:
         preset = self.preset
         options = ExportOptions(strip_location=self.strip_location.isChecked())
         results = results_in(folder, inputs, Content.PHOTO)
-        existing = sum(map(os.path.lexists, results))
-        if existing and not confirm(self, f"{existing} of the results already exist. Replace them?", "Replace"):
+        if not may_replace(self, results):
             return
 
         def retouch_one(index: int, progress: Progress) -> str:
@@ -182,5 +181,6 @@ class BatchDialog(QDialog):
     def _show_work(self) -> None:
         is_busy, shown = self._studio.jobs.is_busy(_CHANNEL), self._studio.jobs.shown
         self.go.setText("Stop" if is_busy else "Retouch all")
+        self.go.setEnabled(bool(self.paths))
         self._choices.setDisabled(is_busy)
         self._bar.setValue(round(100 * shown[1]) if is_busy and shown else 0)
