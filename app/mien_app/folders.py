@@ -28,3 +28,7 @@ def shoots_folder() -> Path:
 
 def log_file() -> Path:
     return _folder(platformdirs.user_log_path("mien", appauthor=False)) / "mien.log"
+
+
+def shoot_lock() -> Path:
+    return settings_file().with_name("shoot.lock")

@@ -100,18 +100,25 @@ class MainWindow(QMainWindow):
         """Take up what Mien was started with, unless the user would rather recover unsaved work."""
         self.go_to("Retouch" if files else self.studio.settings.text("tab"))
         self.tab.come_to_front()
-        if self.projects.offer_recovery(files):
-            return
-        if saves_back:
-            self.projects.external.open(files[0])
-            if len(files) > 1:
-                self.studio.complain(
-                    f"Mien edits one file at a time for another program, so only {files[0].name} is opened"
+
+        def recovered() -> None:
+            if saves_back:
+                self.projects.external.resume(files[0])
+            if photo := self.shoot.keeper.bookmark.abandoned:
+                self.studio.status.notify(
+                    f"The folder {photo.parent.name} was open too. Open it again to see its edits."
                 )
-        elif files:
+
+        if self.projects.offer_recovery(files, recovered) or self.shoot.keeper.offer_return(files):
+            return
+        if not saves_back:
             self.open_files(files)
-        else:
-            self.shoot.keeper.resume()
+            return
+        self.projects.external.open(files[0])
+        if len(files) > 1:
+            self.studio.complain(
+                f"Mien edits one file at a time for another program, so only {files[0].name} is opened"
+            )
 
     def open_files(self, paths: Sequence[Path]) -> None:
         if paths and paths[0].suffix.lower() == SUFFIX:

@@ -1,10 +1,11 @@
 """Keeps a copy of unsaved work, which a later run offers to recover if this one ends badly."""
 
 import contextlib
+import json
 import secrets
 import shutil
 from collections.abc import Callable
-from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
@@ -13,17 +14,39 @@ from mien.progress import Progress
 from mien.project.storage import MANIFEST, Journal
 from mien.project.workspace import Workspace
 from mien_app.folders import recovery_folder
+from mien_app.shell.locks import claimed
 from mien_app.shell.studio import Studio
 
 _MILLISECONDS = 3000
 _CHANNEL = "autosave"
+_LOCK = "lock"
 
 
-def _claimed(folder: Path) -> QLockFile | None:
-    """None if a run that is still alive has the folder."""
-    lock = QLockFile(str(folder / "lock"))
-    lock.setStaleLockTime(0)
-    return lock if lock.tryLock(0) else None
+class Abandoned(NamedTuple):
+    """A copy that a dead run left. No other run is offered it while this lives, and it stays unless it is deleted."""
+
+    journal: Journal
+    lock: QLockFile
+
+    @property
+    def name(self) -> str:
+        """That of its photo, if it has one. Nothing large is read."""
+        try:
+            return str(json.loads((self.journal.folder / MANIFEST).read_bytes())["photo"]["name"])
+        except (OSError, ValueError, LookupError, TypeError):
+            return ""
+
+    def delete(self) -> None:
+        self.lock.unlock()
+        shutil.rmtree(self.journal.folder, ignore_errors=True)
+
+
+def newest_abandoned() -> Abandoned | None:
+    with contextlib.suppress(OSError):
+        for manifest in sorted(recovery_folder().glob(f"*/{MANIFEST}"), key=lambda path: -path.stat().st_mtime):
+            if lock := claimed(manifest.with_name(_LOCK)):
+                return Abandoned(Journal(manifest.parent), lock)
+    return None
 
 
 class Autosave(QObject):
@@ -51,7 +74,7 @@ class Autosave(QObject):
 
         def work(progress: Progress) -> None:
             make_folder(journal.folder)
-            self._lock = self._lock or _claimed(journal.folder)
+            self._lock = self._lock or claimed(journal.folder / _LOCK)
             journal.write(workspace, progress)
 
         self._studio.jobs.start(_CHANNEL, work, lambda _: setattr(self, "_written", workspace), failed=self._warn)
@@ -62,20 +85,11 @@ class Autosave(QObject):
         self._lock = self._written = None
         shutil.rmtree(self._journal.folder, ignore_errors=True)
 
-    def adopt_abandoned(self) -> Journal | None:
-        """The newest copy that a dead run left. It becomes this run's, so it lasts until the work is safe again."""
-        with contextlib.suppress(OSError):
-            for manifest in sorted(recovery_folder().glob(f"*/{MANIFEST}"), key=lambda path: -path.stat().st_mtime):
-                if self._lock is None and (lock := _claimed(manifest.parent)):
-                    self._lock, self._journal = lock, Journal(manifest.parent)
-                    return self._journal
-        return None
-
-    def leave(self) -> None:
-        """Let go of an adopted copy without deleting it."""
-        if self._lock:
-            self._lock.unlock()
-        self._lock, self._journal = None, Journal(recovery_folder() / secrets.token_hex(8))
+    def take_over(self, copy: Abandoned) -> None:
+        """Make a copy that has been recovered this run's own, so that it lasts until the work is safe again."""
+        self._studio.jobs.cancel(_CHANNEL)
+        self.discard()
+        self._journal, self._lock = copy
 
     def _warn(self, problem: str) -> None:
         if not self._has_warned:

@@ -28,11 +28,12 @@ def ask_for_files(parent: QWidget, title: str, suffixes: tuple[str, ...], folder
     return [Path(name) for name in QFileDialog.getOpenFileNames(parent, title, folder, filters, options=options)[0]]
 
 
-def choose(parent: QWidget, question: str, *verbs: str) -> str | None:
-    """The verb chosen, or None for Cancel. The last is the one that loses something, and is never the default."""
+def choose(parent: QWidget, question: str, *verbs: str, way_out: str = "Cancel") -> str | None:
+    """The verb chosen, or None for ``way_out``. The last is the one that loses something, and is never the default."""
     box, role = _box(parent, QMessageBox.Icon.Question, question), QMessageBox.ButtonRole
     buttons = [box.addButton(verb, role.DestructiveRole if verb == verbs[-1] else role.AcceptRole) for verb in verbs]
     cancel = box.addButton(QMessageBox.StandardButton.Cancel)
+    cancel.setText(way_out)
     box.setDefaultButton(buttons[0] if len(verbs) > 1 else cancel)
     box.exec()
     box.deleteLater()

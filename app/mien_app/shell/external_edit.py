@@ -4,10 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QObject
 
 from mien.edits.edit import Edit
 from mien.imaging import Photo
+from mien.progress import Progress
+from mien.project.export import is_same_file
 from mien.project.in_place import EditedFile
 from mien_app.shell.dialogs import confirm
 from mien_app.shell.studio import Studio
@@ -20,13 +23,15 @@ class ExternalEdit(QObject):
         super().__init__(studio.window)
         self._studio = studio
         self._file: EditedFile | None = None
-        self._saved: tuple[Edit, ...] = ()
+        self._source: Photo | None = None
+        self._saved: tuple[Edit, ...] | None = ()
+        """None if the file holds something other than the source, from before the work was recovered."""
 
     @property
     def file(self) -> EditedFile | None:
         """The file that Save replaces, if the open document came from one."""
         document = self._studio.session.document
-        return self._file if document and self._file and document.source is self._file.photo else None
+        return self._file if document and document.source is self._source else None
 
     @property
     def is_behind(self) -> bool:
@@ -35,10 +40,27 @@ class ExternalEdit(QObject):
 
     def open(self, path: Path) -> None:
         def load() -> Photo:
-            self._file, self._saved = EditedFile(path), ()
-            return self._file.photo
+            self._file = EditedFile(path)
+            self._source, self._saved = self._file.photo, ()
+            return self._source
 
-        self._studio.session.open(load, path.name, path, self._studio.may_drop_document)
+        self._studio.session.open(load, path.name, path.absolute(), self._studio.may_drop_document)
+
+    def resume(self, path: Path) -> None:
+        """Tie the open document to the file again, if it is recovered work on that file."""
+        document = self._studio.session.document
+        if not (document and document.path and is_same_file(document.path, path)):
+            return
+
+        def read(_: Progress) -> tuple[EditedFile, bool]:
+            file = EditedFile(path)
+            return file, np.array_equal(file.photo.pixels, document.source.pixels)
+
+        def tie(found: tuple[EditedFile, bool]) -> None:
+            self._file, is_as_opened = found
+            self._source, self._saved = document.source, () if is_as_opened else None
+
+        self._studio.jobs.start("open", read, tie, title=f"Opening {path.name}")
 
     def save(self, then: Callable[[], object] = lambda: None) -> None:
         """Replace the file, after asking if that would lose anything. ``then`` is called once it is replaced."""
@@ -50,6 +72,7 @@ class ExternalEdit(QObject):
             then()
             return
         doubts = ["Another program has changed it since it was opened."] * file.was_changed_elsewhere
+        doubts += ["It has changed since the recovered work was begun."] * (self._saved is None)
         doubts += [f"It will lose {' and '.join(file.left_out)}."] * bool(file.left_out)
         if doubts and not confirm(self._studio.window, f"Replace {file.path.name}? {' '.join(doubts)}", "Replace"):
             return

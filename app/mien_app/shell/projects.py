@@ -11,7 +11,7 @@ from mien.progress import Progress
 from mien.project.storage import SUFFIX, open_project, save_project
 from mien.project.workspace import PhotoWork, Workspace
 from mien_app.shell.actions import Action
-from mien_app.shell.autosave import Autosave
+from mien_app.shell.autosave import Autosave, newest_abandoned
 from mien_app.shell.dialogs import choose, may_replace
 from mien_app.shell.external_edit import ExternalEdit
 from mien_app.shell.studio import Studio
@@ -51,7 +51,7 @@ class Projects(QObject):
             return self.workspace != self._saved
         document = self._studio.session.document
         return (
-            self._is_recovered
+            (self._is_recovered and not self.external.file)
             or bool(document and document.has_unexported_edits)
             or any(tab.is_at_risk for tab in self._tabs)
         )
@@ -94,20 +94,31 @@ class Projects(QObject):
         if self.may_drop(partial(self.open, path)):
             self._load(partial(open_project, path), path)
 
-    def offer_recovery(self, instead_of: Sequence[Path] = ()) -> bool:
-        """Offer the work of a run that ended badly, if there is any. Returns whether it is being recovered."""
-        if not (journal := self.autosave.adopt_abandoned()):
+    def offer_recovery(self, files: Sequence[Path], then: Callable[[], object]) -> bool:
+        """Offer the work of a run that ended badly, in place of ``files``. Returns whether it is being recovered.
+
+        ``then`` is called once it has been. Until then the copy is left alone, so one that cannot be read is not lost.
+        """
+        if not (copy := newest_abandoned()):
             return False
-        instead = f" instead of opening {instead_of[0].name}" if instead_of else ""
-        question = f"Mien closed before your work was saved. Recover it{instead}? Cancel keeps it for next time."
-        answer = choose(self._studio.window, question, "Recover", "Discard")
+        name = copy.name
+        instead = f" instead of opening {files[0].name}" if files and files[0].name != name else ""
+        question = f"Mien closed before your work{f' on {name}' * bool(name)} was saved. Recover it{instead}?"
+        answer = choose(self._studio.window, question, "Recover", "Discard", way_out="Ask next time")
+
+        def recovered() -> None:
+            self.autosave.take_over(copy)
+            then()
+
         if answer == "Recover":
-            self._load(lambda _: journal.read(), None)
-        else:
-            (self.autosave.discard if answer else self.autosave.leave)()
+            self._load(lambda _: copy.journal.read(), None, recovered)
+        elif answer:
+            copy.delete()
         return answer == "Recover"
 
-    def _load(self, read: Callable[[Progress], Workspace], path: Path | None) -> None:
+    def _load(
+        self, read: Callable[[Progress], Workspace], path: Path | None, then: Callable[[], object] = lambda: None
+    ) -> None:
         session = self._studio.session
 
         def work(progress: Progress) -> tuple[Workspace, Callable[[], None]]:
@@ -123,6 +134,7 @@ class Projects(QObject):
             if path:
                 self._secure(self.workspace, path)
             self.opened.emit(workspace)
+            then()
 
         self._studio.jobs.start("open", work, done, title=f"Opening {path.name}" if path else "Recovering")
 

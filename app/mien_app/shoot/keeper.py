@@ -1,6 +1,6 @@
 """Opens the photos of a shoot in turn, and keeps each one's edits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,10 +9,12 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from mien.errors import MienError
 from mien.progress import Progress
 from mien.project.document import Document, State
+from mien.project.export import is_same_file
 from mien.project.shoot import Kept, Shoot
 from mien_app.folders import shoots_folder
-from mien_app.shell.dialogs import confirm
+from mien_app.shell.dialogs import choose, confirm
 from mien_app.shell.studio import Studio
+from mien_app.shoot.bookmark import Bookmark
 
 _MILLISECONDS_TO_WRITE = 500
 _WRITING = "shoot edits"
@@ -33,11 +35,10 @@ class ShootKeeper(QObject):
         self.shoot: Shoot | None = None
         self.wanted: Path | None = None
         """The photo that is open, or being opened."""
+        self.bookmark = Bookmark(studio.settings)
         self._studio = studio
         self._document: Document | None = None
         self._noted: object = None
-        self._given_up: object = None
-        """The document and the edits that the user has agreed to drop for the shoot."""
         self._timer = QTimer(self, singleShot=True, interval=_MILLISECONDS_TO_WRITE)
         self._timer.timeout.connect(self._write)
         studio.session.changed.connect(self._note)
@@ -51,17 +52,27 @@ class ShootKeeper(QObject):
     def open(self, folder: Path, photo: Path | None = None) -> None:
         def adopt(shoot: Shoot) -> None:
             if (self.path or self._studio.may_drop_document()) and self.close():
-                self._given_up = self._studio.session.document, self._studio.session.state.edits
                 self.shoot = shoot
                 self._studio.settings.note_file(folder)
-                self.go_to(photo if photo and photo in shoot.paths else shoot.paths[0])
+                self.go_to(photo if photo and photo in shoot.paths else shoot.paths[0], has_asked=True)
 
         self._studio.jobs.start("open shoot", lambda _: Shoot(folder, shoots_folder()), adopt, title="Opening")
 
-    def resume(self) -> None:
-        """Open the shoot of a run that did not end properly, if there was one."""
-        if (name := self._studio.settings.text("shoot")) and Path(name).exists():
-            self.open(Path(name).parent, Path(name))
+    def offer_return(self, files: Sequence[Path]) -> bool:
+        """Go back to the shoot of a run that ended badly, unless ``files`` are wanted more. Returns whether it does."""
+        if (photo := self.bookmark.abandoned) is None:
+            return False
+        if files and not is_same_file(files[0], photo.parent):
+            folder, opening = photo.parent.name, f"Open {files[0].name}"
+            question = (
+                f"Mien closed while you were working through the folder {folder}. Its edits are saved, and show "
+                "whenever that folder is opened. Go back to it now?"
+            )
+            if not choose(self._studio.window, question, "Go back", way_out=opening.replace("&", "&&")):
+                self.bookmark.clear()
+                return False
+        self.open(photo.parent, photo)
+        return True
 
     def close(self) -> bool:
         """Write what remains and let the shoot go. False if some could not be written, and the user would keep it."""
@@ -72,7 +83,7 @@ class ShootKeeper(QObject):
             if not confirm(self._studio.window, f"Some edits are not saved: {error}. Discard them?", "Discard"):
                 return False
         self.shoot = self.wanted = self._document = None
-        self._studio.settings.remember(shoot="")
+        self.bookmark.clear()
         self.changed.emit()
         return True
 
@@ -85,7 +96,8 @@ class ShootKeeper(QObject):
         if path := self.neighbour(by):
             self.go_to(path)
 
-    def go_to(self, path: Path) -> None:
+    def go_to(self, path: Path, *, has_asked: bool = False) -> None:
+        """If it ``has_asked``, the user has agreed to drop the open document as it is now."""
         shoot, session = self.shoot, self._studio.session
         if shoot is None:
             return
@@ -95,19 +107,19 @@ class ShootKeeper(QObject):
             self._studio.jobs.cancel("open")
             return
         drafts = tuple(draft.for_another_photo() for draft in session.state.drafts)
+        agreed = (session.document, session.state.edits) if has_asked else None
 
         def work(progress: Progress) -> Callable[[], None]:
-            work = shoot.opened(path, progress)
-            return session.prepared(replace(work, state=replace(work.state, drafts=work.state.drafts or drafts)))
+            photo = shoot.opened(path, progress)
+            return session.prepared(replace(photo, state=replace(photo.state, drafts=photo.state.drafts or drafts)))
 
         def adopt(take_up: Callable[[], None]) -> None:
-            is_given_up = self._given_up == (session.document, session.state.edits)
-            if shoot is self.shoot and (self.path or is_given_up or self._studio.may_drop_document()):
-                self._given_up = None
+            is_agreed = agreed == (session.document, session.state.edits)
+            if shoot is self.shoot and (self.path or is_agreed or self._studio.may_drop_document()):
                 take_up()
                 self._document, self._noted = session.document, _with_results(session.state)
                 self._mark_as_safe()
-                self._studio.settings.remember(shoot=str(path))
+                self.bookmark.place(path)
             self._show_open_photo()
 
         # If it cannot be opened the filmstrip stays on it, so that the next step goes past it.
@@ -120,7 +132,7 @@ class ShootKeeper(QObject):
     def _note(self) -> None:
         if self._document and self.path is None:  # Something else has been opened.
             self._document = None
-            self._studio.settings.remember(shoot="")
+            self.bookmark.clear()
             self._show_open_photo()
         if self.shoot and self._document and (path := self.path):
             # An edit that is still being made is kept too, and is made when the photo is next opened.

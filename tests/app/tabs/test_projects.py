@@ -14,6 +14,7 @@ from mien.imaging import read_photo
 from mien.project.storage import open_project
 from mien_app.cli import main
 from mien_app.folders import recovery_folder
+from mien_app.shell.autosave import Autosave
 from mien_app.window import MainWindow
 from mien_resources import SAMPLE_TEXTURES, SAMPLE_WALL
 
@@ -76,7 +77,7 @@ def test_another_photo_does_not_overwrite_the_project(user):
 @pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL")
 def test_work_is_recovered_after_the_process_is_killed_mid_edit(user, portrait):
     assert subprocess.run([sys.executable, "-c", KILLED_MID_EDIT, OLD_FACE], timeout=200).returncode == -signal.SIGKILL
-    user.will_answer("Cancel")
+    user.will_answer("Ask next time")
     user.window.begin([SAMPLE_WALL], saves_back=True)
     user.settle()
     assert user.window.studio.session.document.name == "wall.jpg"
@@ -93,10 +94,9 @@ def test_work_is_recovered_after_the_process_is_killed_mid_edit(user, portrait):
 def test_a_home_that_cannot_be_written_only_warns(user, tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("MIEN_HOME", str(tmp_path / "file" / "home"))
-    user.window.projects.autosave.leave()
     user.drop(PROJECT)
     user.keys("Ctrl+D")
-    user.window.projects.autosave.keep_up()
+    Autosave(user.window.studio, lambda: user.window.projects.workspace).keep_up()
     user.settle()
     assert "Autosave is not working" in user.status
 
