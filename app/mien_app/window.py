@@ -1,19 +1,15 @@
 """Assembles the main window."""
 
-import signal
-import sys
 from collections.abc import Sequence
 from functools import partial
 from importlib import metadata
 from pathlib import Path
-from types import TracebackType
 
-from PySide6.QtCore import QEvent, QMimeData, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QFileOpenEvent, QIcon, QImage, QSurfaceFormat
+from PySide6.QtCore import QMimeData, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QImage
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QTabWidget
 
 from mien.edits.edit import Edit
-from mien.errors import plain_message
 from mien.imaging import Photo
 from mien.imaging.clips import CLIP_SUFFIXES
 from mien.project.storage import SUFFIX
@@ -22,7 +18,6 @@ from mien_app import diagnostics
 from mien_app.shell.actions import HELP, Action, Section
 from mien_app.shell.dialogs import confirm, tell
 from mien_app.shell.history import HISTORY_ACTIONS, History
-from mien_app.shell.memory import collect_between_events, spare_pillow_the_clearing
 from mien_app.shell.photo_tab import PhotoTab
 from mien_app.shell.projects import SAVE, Projects
 from mien_app.shell.studio import Studio
@@ -31,13 +26,12 @@ from mien_app.shell.tab_actions import OPENING, PASTING, QUITTING, REDO, UNDO
 from mien_app.shoot.pane import SHOOT_ACTIONS, ShootPane
 from mien_app.tabs.age.tab import AgeTab
 from mien_app.tabs.fill.tab import FillTab
-from mien_app.tabs.mirror.surface import surface_format
 from mien_app.tabs.mirror.tab import MirrorTab
 from mien_app.tabs.morph.tab import MorphTab
 from mien_app.tabs.retouch.tab import RetouchTab
 from mien_app.widgets.bridge import files_in, photo_of
 from mien_app.widgets.controls import ActionButton
-from mien_app.widgets.theme import apply_theme, icon
+from mien_app.widgets.theme import icon
 from mien_resources import ICON
 
 _CREDITS = """Mien {version}
@@ -244,45 +238,3 @@ _ABOUT = Action[MainWindow](
     run=lambda window: tell(window, _CREDITS.format(version=metadata.version("mien")), is_warning=False),
     icon="information-outline",
 )
-
-
-class Application(QApplication):
-    """On macOS, a file that is dropped on the Dock icon or opened from the Finder arrives as an event."""
-
-    file_opened = Signal(object)
-
-    def __init__(self) -> None:
-        # macOS gives a core profile only if it is asked for before the application is made.
-        QSurfaceFormat.setDefaultFormat(surface_format(multisampled=False))
-        super().__init__(["Mien"])
-
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QFileOpenEvent):
-            self.file_opened.emit([Path(event.file())])
-            return True
-        return super().event(event)
-
-
-def run_studio(files: Sequence[Path], *, saves_back: bool = False) -> int:
-    """Show the window until it is closed. If it ``saves_back``, Save replaces the first of ``files``."""
-    application = Application()
-    application.setDesktopFileName("mien")
-    apply_theme(application)
-    window = MainWindow()
-    collect_between_events(window)
-    spare_pillow_the_clearing()
-
-    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        window.studio.complain(plain_message(error))
-
-    def begin() -> None:
-        window.studio.warms_up = True
-        window.begin(files, saves_back=saves_back)
-
-    application.file_opened.connect(window.open_files)
-    sys.excepthook = report
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's own handler never runs inside Qt's loop.
-    window.show()
-    # A moment later, so that the first paint does not share the GIL with the compiler.
-    QTimer.singleShot(60, window, begin)
-    return application.exec()

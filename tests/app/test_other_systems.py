@@ -58,7 +58,7 @@ class Watched(QtWidgets.QApplication):
         wanted = QtGui.QSurfaceFormat.defaultFormat()
         print(wanted.profile().name, wanted.version())
 QtWidgets.QApplication = Watched
-from mien_app.window import Application
+from mien_app.application import Application
 Application()
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "CoreProfile (3, 3)\n"

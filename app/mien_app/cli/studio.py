@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> int:
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         raise MienError("there is no display to open the window on; mien --help lists the commands that need none")
     try:
-        from mien_app.window import run_studio
+        from mien_app.application import run_studio
     except ImportError as error:
         raise MienError(f"the window cannot start ({error}); the README lists the libraries that it needs") from None
     return run_studio(arguments.files, saves_back=arguments.edit)

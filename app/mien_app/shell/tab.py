@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
 from mien.imaging.photo import Photo
@@ -13,7 +15,7 @@ from mien.project.workspace import Workspace
 from mien_app.shell.compiling import watch_compiler
 from mien_app.shell.dialogs import ask_for_files
 from mien_app.shell.studio import Studio
-from mien_app.shell.tab_actions import OF_EVERY_TAB
+from mien_app.shell.tab_actions import OF_EVERY_TAB, PLAY
 from mien_app.shell.undo_recorder import Undoable
 from mien_app.widgets.controls import TAKES_KEYS
 
@@ -98,6 +100,11 @@ class Tab(QWidget):
         self.studio.actions.bring_to_front(self)
         self.studio.status.facts.clear()
         self.studio.status.hint("")
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Space plays, in a tab that offers that."""
+        if event.key() == Qt.Key.Key_Space:
+            self.studio.actions[PLAY].trigger()
 
     def _watch_and_warm_up(self, progress: Progress) -> None:
         watch_compiler()

@@ -194,3 +194,9 @@ def test_scrubbing_does_not_wait_for_a_sharp_frame_and_the_last_place_is_sharpen
     released.set()
     user.settle()
     np.testing.assert_array_equal(user.seen(), sharp)
+
+
+def test_space_plays_and_pauses(user, tab):
+    for is_playing in (True, False):
+        user.keys("Space")
+        assert tab.timeline.is_playing == is_playing

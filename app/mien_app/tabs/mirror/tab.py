@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget
 
 from mien.imaging import Photo
@@ -124,10 +123,6 @@ class MirrorTab(Tab):
         self.source.list()
         self._plot_take()
         self.setFocus()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() == Qt.Key.Key_Space:
-            self.studio.actions[PLAY].trigger()
 
     def take_files(self, paths: Sequence[Path]) -> None:
         for path in paths[:2]:

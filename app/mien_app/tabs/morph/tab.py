@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget
 
 from mien.imaging import Photo
@@ -97,10 +96,6 @@ class MorphTab(Tab):
     def come_to_front(self) -> None:
         super().come_to_front()
         self.setFocus()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() == Qt.Key.Key_Space:
-            self.studio.actions[PLAY].trigger()
 
     @property
     def _settings(self) -> MorphSettings:
