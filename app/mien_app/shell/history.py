@@ -97,6 +97,7 @@ class History(QDockWidget):
             "Click an edit to change it." if self._session.state.edits else "Your edits will be listed here."
         )
         self._hint.setVisible(self.row is None)
+        self.strength.setVisible(self.row is not None)
 
 
 _SECTION = Section(EDIT, 2)

@@ -84,6 +84,7 @@ def test_the_first_edit_is_reopened_changed_and_exported_clean(user, edited, tmp
     np.testing.assert_array_equal(user.shown, before)
     user.keys("Esc")
     assert tab.banner.isHidden()
+    assert user.window.history.strength.isHidden()
     assert not tab.selection.shapes
 
 
