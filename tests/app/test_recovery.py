@@ -1,6 +1,7 @@
 """What each way of starting does after a run that ended badly."""
 
 import shutil
+import time
 
 import numpy as np
 import pytest
@@ -10,10 +11,12 @@ from mien.edits.edit import Edit
 from mien.edits.healing import HealRecipe
 from mien.imaging import Photo, read_photo, write_photo
 from mien.imaging.shapes import Stroke
+from mien.progress import silent
 from mien.project.document import State
+from mien.project.shoot import Shoot
 from mien.project.storage import Journal
 from mien.project.workspace import PhotoWork, Workspace
-from mien_app.folders import recovery_folder
+from mien_app.folders import recovery_folder, shoots_folder
 from mien_app.shell.settings import Settings
 from mien_app.shoot.bookmark import Bookmark
 from mien_resources import SAMPLE_WALL
@@ -121,3 +124,14 @@ def test_a_copy_that_cannot_be_read_now_is_kept(user, copy, tmp_path):
 def test_a_copy_that_is_discarded_goes(user, copy):
     assert start(user, answer="Discard") is None
     assert not copy.exists()
+
+
+def test_an_edit_in_a_shoot_is_on_disk_before_it_is_even_made(user, photo):
+    user.drop(photo.parent)
+    user.keys("J")
+    user.click((60, 50))
+    shoot, deadline = user.window.shoot.keeper.shoot, time.monotonic() + 10
+    while not shoot.is_written and time.monotonic() < deadline:  # No event is handled, so no timer has a say.
+        time.sleep(0.01)
+    kept = Shoot(photo.parent, shoots_folder()).opened(photo.with_name("a.tif"), silent)
+    assert [edit.title for edit in kept.state.edits] == ["Spot heal"]

@@ -16,7 +16,8 @@ from mien_app.shell.dialogs import choose, confirm
 from mien_app.shell.studio import Studio
 from mien_app.shoot.bookmark import Bookmark
 
-_MILLISECONDS_TO_WRITE = 500
+# A change is written at once, and those that follow it, as in a drag, only this often.
+_MILLISECONDS_BETWEEN_WRITES = 500
 _WRITING = "shoot edits"
 
 
@@ -39,7 +40,7 @@ class ShootKeeper(QObject):
         self._studio = studio
         self._document: Document | None = None
         self._noted: object = None
-        self._timer = QTimer(self, singleShot=True, interval=_MILLISECONDS_TO_WRITE)
+        self._timer = QTimer(self, singleShot=True, interval=_MILLISECONDS_BETWEEN_WRITES)
         self._timer.timeout.connect(self._write)
         studio.session.changed.connect(self._note)
         studio.jobs.cancelled.connect(lambda channel: self._show_open_photo() if channel == "open" else None)
@@ -142,6 +143,7 @@ class ShootKeeper(QObject):
                 self.shoot.note(path, Kept(state, self._document.source.pixels.shape))
                 self._mark_as_safe()
                 if not self._timer.isActive():
+                    self._write()
                     self._timer.start()
                 self.changed.emit()
 
@@ -152,6 +154,6 @@ class ShootKeeper(QObject):
     def _write(self) -> None:
         if self._studio.jobs.is_busy(_WRITING):
             self._timer.start()
-        elif self.shoot:
+        elif self.shoot and not self.shoot.is_written:
             warn = self._studio.status.warn
             self._studio.jobs.start(_WRITING, self.shoot.write, failed=lambda why: warn(f"Edits are not saved: {why}"))
