@@ -91,3 +91,14 @@ def test_details_fit_their_width_and_leave_the_picture_most_of_the_height(user):
     assert 150 < details.height() < 0.7 * user.tab.canvas.height()
     assert details.plots.convergence.sceneBoundingRect().right() <= details.plots.width()
     assert details.plots.convergence.vb.width() > 90
+
+
+def test_a_caption_of_several_lines_is_not_cut_off(user):
+    user.drop(OLD_FACE)
+    user.keys("I")
+    user.settle()
+    details = user.tab.details
+    details.plots.show_report = lambda _: setattr(details.plots, "caption", "Words enough to wrap. " * 8)
+    details.report(lambda _: None)
+    user.settle()
+    user.qtbot.waitUntil(lambda: details.height() >= details.caption.heightForWidth(details.width()) > 35)

@@ -61,7 +61,8 @@ class DetailsPane(QWidget):
     def _take_room(self) -> None:
         """Take the usual height, or only the caption's if there is nothing to plot."""
         whole = self._splitter.height() if self.has_room() else 4 * self._height
-        height = min(self._height, round(_MOST_SHARE * whole)) if self._has_plots else 1
+        caption = self.caption.heightForWidth(self._splitter.width())
+        height = min(self._height, round(_MOST_SHARE * whole)) if self._has_plots else caption
         self._splitter.setSizes([whole - height, height])
 
     def _refresh(self) -> None:
@@ -78,7 +79,7 @@ class DetailsPane(QWidget):
             self.plots.show_report(report)
             self.caption.setText(self.plots.caption)
             self.caption.setVisible(bool(self.plots.caption))
-            if self._has_plots != self.plots.has_plots:
+            if not (self._has_plots and self.plots.has_plots):  # From plots to plots it keeps the user's height.
                 self._has_plots = self.plots.has_plots
                 self.plots.setVisible(self._has_plots)
                 self._take_room()
