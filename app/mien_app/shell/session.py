@@ -1,7 +1,9 @@
 """The open document."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -11,11 +13,22 @@ from mien.edits.stack import Review, composited, composited_alpha, layers_of
 from mien.edits.underlay import Underlay
 from mien.imaging.photo import Photo
 from mien.imaging.profiles import needs_converting
+from mien.progress import Progress
 from mien.project.document import Document, State
 from mien.project.undo import Step
 from mien.project.workspace import PhotoWork
 from mien_app.shell.jobs import Jobs
 from mien_app.widgets.pyramid import Pyramid, levels_of
+
+# Finding faces takes every core, so it lets a new photo be laid out and painted first.
+_SECONDS_FOR_FIRST_PAINT = 0.06
+
+
+def _find_faces(document: Document, progress: Progress) -> None:
+    """The document remembers them, for whichever edit asks first."""
+    time.sleep(_SECONDS_FOR_FIRST_PAINT)
+    progress(0)
+    document.renderer.faces.skins(None, progress)
 
 
 class Session(QObject):
@@ -87,7 +100,7 @@ class Session(QObject):
             self.leaving.emit()
             self.document, self.pictures, self.review = document, pictures, Review((), ())
             if document:
-                self._jobs.start("faces", lambda progress: document.renderer.faces.skins(None, progress))
+                self._jobs.start("faces", partial(_find_faces, document))
             self.opened.emit()
             self.refresh()
 
