@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from mien.edits.recipe import Recipe
 from mien.edits.underlay import Underlay
 from mien.fill import FillSettings
-from mien.fill.method import Limits, fill_and_explain
+from mien.fill.method import Filling, Limits, fill_and_explain
 from mien.fill.report import Report, report_on
-from mien.fill.window import Inference
 from mien.imaging.arrays import Mask, Pixels
 from mien.imaging.change import Change
 from mien.imaging.shapes import Shape, inverted, rasterised
@@ -27,24 +26,15 @@ class FillRecipe(Recipe):
         return "Fill"
 
     def make(self, picture: Underlay, strength: float, progress: Progress) -> Change:
-        return self._filled(picture, progress)[0]
+        # The selection may have been cleared, to be drawn again.
+        return self._filled(picture, progress).change if self.selection else Change()
 
-    def report(self, picture: Underlay, progress: Progress) -> Report | str:
-        """What the Gaussian process learnt from the picture round the hole, or else a line on why it was not used."""
-        inference = self._filled(picture, progress)[1]
-        if inference:
-            return report_on(inference)
-        if self.settings.asks_for_process:
-            return "Filled smoothly, since the picture round the hole is too plain to learn from."
-        if self.settings.method == "patches" or self.marks:
-            return "Filled by patch voting."
-        return "Filled by patch voting, or whole from a like place. The Gaussian process suits only even textures."
+    def report(self, picture: Underlay, progress: Progress) -> Report | None:
+        """How the hole was filled, or None if there is no hole."""
+        return report_on(self._filled(picture, progress)) if self.selection else None
 
-    def _filled(self, picture: Underlay, progress: Progress) -> tuple[Change, Inference | None]:
-        if not self.selection:  # Cleared, to be drawn again.
-            return Change(), None
-
-        def fill() -> tuple[Change, Inference | None]:
+    def _filled(self, picture: Underlay, progress: Progress) -> Filling:
+        def fill() -> Filling:
             copy_from, never_copy = (_marked(marks, picture.shape) for marks in (self.marks, inverted(self.marks)))
             limits = Limits(copy_from, never_copy, picture.alpha())
             return fill_and_explain(picture, rasterised(self.selection, picture.shape), self.settings, progress, limits)
@@ -58,4 +48,4 @@ def _marked(marks: tuple[Shape, ...], shape: tuple[int, ...]) -> Mask | None:
 
 def fill_skin(pixels: Pixels, gap: Mask, skin: Mask, seed: int, progress: Progress) -> Change:
     """Fill a gap from the pixels under ``skin`` alone. Retouch calls this for gaps too large to quilt."""
-    return fill_and_explain(pixels, gap, FillSettings(seed=seed), progress, Limits(never_copy=~skin))[0]
+    return fill_and_explain(pixels, gap, FillSettings(seed=seed), progress, Limits(never_copy=~skin)).change

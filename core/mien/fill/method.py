@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -55,6 +55,18 @@ class Limits:
     """What is clear is never copied, and the hole becomes as opaque as its rim."""
 
 
+Way = Literal["twin", "patches", "process", "smooth"]
+
+
+class Filling(NamedTuple):
+    """A fill, and how its largest piece was made."""
+
+    change: Change
+    way: Way
+    inference: Inference | None = None
+    """Only if the way is the process."""
+
+
 class _Piece(NamedTuple):
     """A hole, or a length of a long one."""
 
@@ -82,13 +94,13 @@ def fill(
         for name, each in (("copy_from", copy_from), ("never_copy", never_copy))
     )
     limits = Limits(copy_from, never_copy, photo.alpha)
-    return fill_and_explain(pixels, mask, settings or FillSettings(), progress, limits)[0]
+    return fill_and_explain(pixels, mask, settings or FillSettings(), progress, limits).change
 
 
 def fill_and_explain(
     pixels: Picture, mask: Mask, settings: FillSettings, progress: Progress, limits: Limits
-) -> tuple[Change, Inference | None]:
-    """Fill as ``fill`` does, and also return what was inferred for the largest piece, if the process filled it."""
+) -> Filling:
+    """Fill as ``fill`` does, and also say how."""
     check_pixels(pixels)
     mask = checked_mask(mask, "fill", pixels.shape)
     if not mask.any():
@@ -97,10 +109,10 @@ def fill_and_explain(
         raise MienError("the mask covers the whole picture, so there is nothing to fill it from")
     pieces = list(_pieces(mask))
     if len(pieces) == 1 and (patch := _cloned(pixels, mask, pieces[0], settings, limits)):
-        change, inference = Change(patch), None
+        filling = Filling(Change(patch), "twin")
     else:
-        change, inference = _piece_by_piece(pixels, mask, pieces, settings, progress, limits)
-    return Change(*change.patches, *_alpha_patches(limits.alpha, mask)), inference
+        filling = _piece_by_piece(pixels, mask, pieces, settings, progress, limits)
+    return filling._replace(change=Change(*filling.change.patches, *_alpha_patches(limits.alpha, mask)))
 
 
 def _cloned(pixels: Picture, hole: Mask, piece: _Piece, settings: FillSettings, limits: Limits) -> Patch | None:
@@ -116,12 +128,12 @@ def _cloned(pixels: Picture, hole: Mask, piece: _Piece, settings: FillSettings, 
 
 def _piece_by_piece(
     pixels: Picture, mask: Mask, pieces: list[_Piece], settings: FillSettings, progress: Progress, limits: Limits
-) -> tuple[Change, Inference | None]:
+) -> Filling:
     """Fill each piece by the method that suits it. Later pieces see the earlier ones as known."""
     remaining, sources = mask.copy(), _extent_of_sources(limits, mask)
     kernel = "empirical" if settings.kernel == "auto" and len(pieces) > _MOST_FITTED_PIECES else settings.kernel
     change, rng = Change(), np.random.default_rng(settings.seed)
-    largest, explained = max(pieces, key=lambda piece: piece.mask.sum()), None
+    largest, explained = max(pieces, key=lambda piece: piece.mask.sum()), Filling(change, "patches")
     for index, piece in enumerate(pieces):
         box, known = _window(piece, sources, remaining, limits)
         crop, hole, at = pixels[box.slices].copy(), np.zeros(box.shape, bool), piece.box.within(box).slices
@@ -133,13 +145,14 @@ def _piece_by_piece(
             known = known if usable is None else usable | (known & dilated(hole, _KEPT_RIM))
             with small_matrices():
                 filled, inference = fill_window(rgb, hole, known, replace(settings, kernel=kernel), rng, report)
-            explained = inference if piece is largest else explained
+            if piece is largest:
+                explained = Filling(change, "process" if inference else "smooth", inference)
         else:
             filled = patch_fill(rgb, ~known, int(rng.integers(2**30)), report, wanted=hole, usable=usable)
         after = np.where(piece.mask[..., None], from_float(filled[at], crop), crop[at])
         change = Change(*change.patches, Patch.between(crop[at], after, piece.box))
         remaining[piece.box.slices] &= ~piece.mask
-    return change, explained
+    return explained._replace(change=change)
 
 
 def _window(piece: _Piece, sources: Box, remaining: Mask, limits: Limits) -> tuple[Box, Mask]:

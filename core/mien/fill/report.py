@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from mien.fill.method import Filling, Way
 from mien.fill.process import Stationary, posterior_variance
 from mien.fill.window import Inference
 from mien.imaging.arrays import Floats
@@ -15,7 +16,7 @@ _LEAST_NOISE, _SAMPLES = 0.03, 8
 
 
 @dataclass(frozen=True, eq=False)
-class Report:
+class Figures:
     """What was learnt for a fill: the kernel's name, the spectra, the cost as it was fitted, and the uncertainty."""
 
     kernel: str
@@ -27,7 +28,19 @@ class Report:
     """The posterior's standard deviation, as a share of the texture's."""
 
 
-def report_on(inference: Inference) -> Report:
+@dataclass(frozen=True, eq=False)
+class Report:
+    """How a hole was filled. Only the process has figures."""
+
+    way: Way
+    figures: Figures | None
+
+
+def report_on(filling: Filling) -> Report:
+    return Report(filling.way, _figures_of(filling.inference) if filling.inference else None)
+
+
+def _figures_of(inference: Inference) -> Figures:
     """Compute the spectra and the uncertainty, which takes a few more solves."""
     learnt = inference.learnt
     covariance = learnt.covariance
@@ -36,4 +49,4 @@ def report_on(inference: Inference) -> Report:
     noisy = Stationary(covariance.table, max(covariance.noise, _LEAST_NOISE))
     with small_matrices():
         variance = posterior_variance(noisy, inference.known, np.random.default_rng(0), _SAMPLES)
-    return Report(learnt.kernel, seen, modelled, learnt.costs, np.sqrt(variance))
+    return Figures(learnt.kernel, seen, modelled, learnt.costs, np.sqrt(variance))

@@ -1,9 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from mien.edits.edit import Edit
 from mien.imaging import Photo, read_photo, write_photo
+from mien.imaging.shapes import Polygon
 from mien.project.storage import save_project
+from mien.project.undo import Step
 from mien.project.workspace import PhotoWork, Workspace
 from mien_app.cli import main
 from mien_resources import SAMPLE_WALL
@@ -25,7 +30,7 @@ def test_the_sign_goes_and_a_variation_replaces_the_fill(user, tab, tmp_path):
     user.keys("R")
     user.settle()
     first = user.seen()
-    assert tab.details.caption.text() == "Filled by the Gaussian process. Kernel: empirical"
+    assert tab.details.caption.text().endswith("which a Gaussian process learnt. Kernel: empirical")
     user.keys("V")
     user.settle()
     assert len(user.state.edits) == 1
@@ -160,3 +165,18 @@ def test_a_grown_materials_export_spares_its_originals_and_asks_before_replacing
     user.will_answer("Replace")
     export(tmp_path / "new.png")
     assert read_photo(tmp_path / "new_Roughness.png").pixels.shape == (1024, 1024, 3)
+
+
+@pytest.mark.parametrize(("method", "words"), [("Automatic method", "Copied whole"), ("Patch voting", "small pieces")])
+def test_details_tell_a_twin_from_patch_voting(user, tmp_path, method, words):
+    cell = np.full((50, 50, 3), 200, np.uint8)
+    cell[3:6] = cell[:, 3:6] = 60  # The hole lies where two joints cross.
+    write_photo(Photo(np.tile(cell, (4, 6, 1))), tmp_path / "a.png")
+    user.window.go_to("Fill")
+    user.drop(tmp_path / "a.png")
+    user.tab.panel.method.setCurrentText(method)
+    user.keys("I")
+    hole = Polygon(((94, 94), (114, 94), (114, 114), (94, 114)))
+    user.tab.session.commit(Step("Fill"), user.state.with_edit(Edit(replace(user.tab.draft, selection=(hole,)))))
+    user.settle()
+    assert words in user.tab.details.caption.text()

@@ -37,7 +37,7 @@ def test_an_edge_runs_straight_through_and_each_side_keeps_its_grain(degrees):
 
 def test_the_process_leads_on_a_weave_and_not_across_an_edge():
     def inference(pixels, **settings):
-        return fill_and_explain(pixels, HOLE, FillSettings(**settings), silent, Limits())[1]
+        return fill_and_explain(pixels, HOLE, FillSettings(**settings), silent, Limits()).inference
 
     assert inference(as_pixels(WEAVE))
     assert not inference(as_pixels(WEAVE), method="patches")

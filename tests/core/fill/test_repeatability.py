@@ -55,7 +55,7 @@ def test_a_fill_is_the_same_on_another_thread_or_when_another_ends_during_it():
     hole, settings = np.pad(np.ones((88, 88), bool), 116), FillSettings(kernel="mixture", result="mean")
 
     def results(progress):
-        change, inference = fill_and_explain(pixels, hole, settings, progress, Limits())
+        change, _, inference = fill_and_explain(pixels, hole, settings, progress, Limits())
         return change.apply(pixels), inference.learnt.covariance.table
 
     alone = results(silent)
