@@ -15,7 +15,16 @@ from mien.imaging.box import Box
 from mien.imaging.colour import to_8_bit
 from mien.imaging.matting import matted
 from mien.imaging.photo import check_pixels
-from mien.imaging.planes import blurred, dilated, resized, scaled_shape, shape_within, smoothstep, touching
+from mien.imaging.planes import (
+    blurred,
+    dilated,
+    distance_transform,
+    resized,
+    scaled_shape,
+    shape_within,
+    smoothstep,
+    touching,
+)
 from mien.progress import Progress, silent, span
 
 PARTS = ("person", "hair", "beard", "face", "neck")
@@ -29,6 +38,9 @@ _REACH = {"person": 0.16, "hair": 0.14, "beard": 0.1, "face": 0.07, "neck": 0.07
 _SHARED_BORDER = (0.6, 0.2)
 # The long side of the grid for a person, in pixels, and the reach on it when no face gives a scale.
 _PERSON_SIDE, _PERSON_REACH = 640, 8.0
+# The probability of a person below which there is none; and between these pupil distances from any, hair loses so
+# much of its log odds.
+_NOBODY, _OFF_PERSON, _OFF_PERSON_ODDS = 0.1, (0.05, 0.25), 4
 
 
 def find_part(pixels: Pixels, part: str, *, progress: Progress = silent) -> Integers:
@@ -73,6 +85,10 @@ def part_mask(pixels: Pixels, heads: list[FaceSkin], part: str, progress: Progre
 def coarse_part(head: FaceSkin, part: str, frame: FaceFrame) -> Floats:
     """The probability of a part other than the person, in a frame of that head."""
     odds = head.segments.odds("skin" if part in ("face", "neck") else part, frame)
+    if part == "hair":
+        # A fir twig looks like a lock, but the person segmenter knows better. It misses only hair near its outline.
+        away = distance_transform(frame.carried(head.segments.person, head.segments.frame) < _NOBODY) / frame.unit
+        odds = odds - _OFF_PERSON_ODDS * smoothstep(away, *_OFF_PERSON)
     # What does not join the head is someone else's, or no part of anyone.
     own = touching(odds > -1, frame.hull(anatomy.OUTLINE, 0.6))
     probability = (0.5 + 0.5 * np.tanh(odds / 2)) * dilated(own, 0.1 * frame.unit)
