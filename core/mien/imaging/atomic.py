@@ -1,15 +1,20 @@
 """Writes that either finish or leave the old file as it was."""
 
 import contextlib
+import functools
 import os
 import secrets
 import shutil
 import stat
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 from mien.errors import MienError
+
+# A draft that has not been written to for so long belongs to no running Mien.
+_ABANDONED_SECONDS = 24 * 3600
 
 
 def make_folder(folder: str | Path) -> Path:
@@ -42,6 +47,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     """Open a stream whose content takes the place of ``path`` once the block ends without an error."""
     check_writable(path)
     target = Path(os.path.realpath(path))
+    _sweep(target.parent)
     draft = target.with_name(f".mien-{secrets.token_hex(6)}.part")
     try:
         with draft.open("xb") as stream:
@@ -59,9 +65,21 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         )
         raise MienError(f"{path}: cannot be written ({cause})") from error
     finally:
-        with contextlib.suppress(OSError):
-            draft.chmod(
-                stat.S_IREAD | stat.S_IWRITE
-            )  # It may have the target's mode, and Windows deletes nothing read-only.
-        with contextlib.suppress(OSError):
-            draft.unlink()
+        _discard(draft)
+
+
+@functools.cache
+def _sweep(folder: Path) -> None:
+    """Delete the drafts that a killed Mien left in a folder. Once is enough, however many files follow."""
+    with contextlib.suppress(OSError):
+        for draft in folder.glob(f".mien-{'[0-9a-f]' * 12}.part"):
+            if time.time() - draft.stat().st_mtime > _ABANDONED_SECONDS:
+                _discard(draft)
+
+
+def _discard(draft: Path) -> None:
+    # It may have the target's mode, and Windows deletes nothing read-only.
+    with contextlib.suppress(OSError):
+        draft.chmod(stat.S_IREAD | stat.S_IWRITE)
+    with contextlib.suppress(OSError):
+        draft.unlink()
