@@ -32,15 +32,18 @@ def start(script):
 
 def stalls():
     from PySide6.QtCore import QPointF
-    from PySide6.QtWidgets import QApplication
 
     from mien.retouch.warm_up import warm_up
+    from mien_app.application import Application
+    from mien_app.shell.memory import collect_between_events, spare_pillow_the_clearing
     from mien_app.widgets.theme import apply_theme
     from mien_app.window import MainWindow
 
-    application = QApplication([])
+    application = Application()
     apply_theme(application)
     window = MainWindow()
+    collect_between_events(window)
+    spare_pillow_the_clearing()
     window.show()
     actions, tab = window.studio.actions, window.retouch
 

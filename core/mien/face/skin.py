@@ -89,9 +89,10 @@ def find_face_skin(pixels: Picture, face: Face) -> FaceSkin:
     """Classify the pixels round ``face`` as bare skin, features, hair or glasses."""
     frame = FaceFrame(face, _UNIT)
     log_rgb = to_log(frame.view(pixels))
-    (appearance, by_cues), segments = side_by_side(
+    looks, segments = side_by_side(
         lambda: (_appearance(log_rgb), odds_by_cues(log_rgb, frame)), lambda: segment(pixels, face)
     )
+    appearance, by_cues = looks
     coarse = segments.odds("skin", frame)
     features = _features(frame)
     outline = frame.hull(anatomy.OUTLINE)

@@ -19,6 +19,10 @@ _WIDE_DILATION = 8
 # The overall mean enters every local mean with this weight, so it takes over only where no pixel is near.
 _FALLBACK_WEIGHT = 1e-3
 
+# glibc hands freed planes back to the system, and faulting them in again takes a tenth of a retouch. It learns from the
+# largest block freed so far, up to 32 MB, how much to keep. This one is never touched, so it costs nothing.
+np.empty(31 * 2**20, np.uint8)
+
 
 def resized(plane: Floats, shape: tuple[int, ...]) -> Floats:
     """Resample to ``shape`` (rows, columns): linearly, which is quickest, averaging first if it would alias."""

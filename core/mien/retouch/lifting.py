@@ -40,9 +40,10 @@ def lift_lines(
     area, shape = candidates.area, log_rgb.shape[:2]
     grid = area.shape_at(min(FINEST_UNIT, area.pupil_distance))
     small = resized(log_rgb, grid)
-    courses, (tone, cover) = side_by_side(
+    courses, toned = side_by_side(
         lambda: _line_directions(candidates, grid), lambda: _tone(small, candidates, settings, holes)
     )
+    tone, cover = toned
     wanted = dilated(resized(area.fade, grid) > 0, 2 * _ALONG_CREASE * FINEST_UNIT)
     gap = (cover > 0.01) & wanted & ~resized_mask(holes, grid, cover=0.2)
     if not gap.any():
