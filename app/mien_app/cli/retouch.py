@@ -18,9 +18,11 @@ from mien.retouch import RetouchSettings
 from mien.retouch.amounts import FaceAmounts
 from mien.retouch.regions import face_at
 from mien.retouch.settings import PUPIL_DISTANCES
+from mien.retouch.warm_up import warm_up_last
 from mien_app.cli.arguments import add_seed, between, point
 from mien_app.cli.outputs import add_jobs, add_output, destinations, for_each, is_folder, options_from, report_on
 from mien_app.cli.selecting import add_selection, region_for, selection_for
+from mien_app.compiling import compiling_ahead
 from mien_app.folders import presets_folder
 
 _AMOUNTS = {
@@ -92,7 +94,8 @@ def run(arguments: argparse.Namespace) -> int:
         tasks.append(Task(work, (source, *_masks(arguments)), tuple(results.values())))
     if arguments.scheduler:
         return report_on(arguments.inputs, partial(run_on_cluster, arguments.scheduler, tasks))
-    return for_each(arguments.inputs, lambda index, progress: tasks[index].work(Path, progress), arguments.jobs)
+    with compiling_ahead(warm_up_last):
+        return for_each(arguments.inputs, lambda index, progress: tasks[index].work(Path, progress), arguments.jobs)
 
 
 def _retouch_one(

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QPushButton, QStatusBar
 
-from mien_app.shell.compiling import is_compiling
+from mien_app.compiling import is_compiling
 from mien_app.shell.jobs import Jobs
 from mien_app.widgets.controls import ElidedLabel, label, row
 from mien_app.widgets.theme import DIM, TEXT, WARNING

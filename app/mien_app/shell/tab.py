@@ -12,7 +12,7 @@ from mien.imaging.reading import READABLE_SUFFIXES
 from mien.progress import Progress
 from mien.project.storage import SUFFIX
 from mien.project.workspace import Workspace
-from mien_app.shell.compiling import watch_compiler
+from mien_app.compiling import watch_compiler
 from mien_app.shell.dialogs import ask_for_files
 from mien_app.shell.studio import Studio
 from mien_app.shell.tab_actions import OF_EVERY_TAB, PLAY

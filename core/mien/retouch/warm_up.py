@@ -3,7 +3,6 @@
 import numpy as np
 
 from mien.face.skin import warm_up_skin
-from mien.imaging.colour import to_log
 from mien.progress import Progress
 from mien.retouch.grain import borrowed_grain
 from mien.retouch.removal import remove_flaws
@@ -18,4 +17,10 @@ def warm_up(progress: Progress) -> None:
     pixels[47:50] -= 50
     settings, selection = RetouchSettings(pupil_distance=150), np.ones((96, 96), bool)
     remove_flaws(pixels, survey_skin(pixels, selection, selection, [], settings, progress), settings, None, progress)
-    borrowed_grain(to_log(pixels), np.eye(96, dtype=bool), selection, 1.0, np.random.default_rng(0))
+    warm_up_last()
+
+
+def warm_up_last() -> None:
+    """Only the kernel that a retouch comes to last, which is also the slowest to compile."""
+    gap = np.eye(16, dtype=bool)
+    borrowed_grain(np.zeros((*gap.shape, 3), np.float32), gap, ~gap, 1.0, np.random.default_rng(0))

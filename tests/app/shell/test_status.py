@@ -2,7 +2,7 @@ import threading
 
 import numba
 
-from mien_app.shell.compiling import is_compiling
+from mien_app.compiling import is_compiling
 
 
 def test_the_status_bar_says_why_a_job_waits_for_the_compiler_and_only_then(user):
