@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 
 from measuring import DATA, row, seconds
 
@@ -74,6 +75,9 @@ def stalls():
         tab.canvas.zoom_to(zoom)
         frame = seconds(lambda: (tab.canvas.view.pan(QPointF(3, 1)), tab.canvas.repaint()), 20)
         row(f"pan at {zoom:.0%} with a selection and its overlay", 1 / frame, "fps", least=30)
+    window.studio.warms_up = True
+    for title in ("Age", "Fill", "Morph", "Mirror"):
+        row(f"longest stall: first showing {title}", longest_stall(partial(window.go_to, title)), "ms", most=50)
     window.studio.jobs.shut_down()
 
 
