@@ -8,7 +8,7 @@ import numpy as np
 from mien.aging.normalised import ORIGIN, UNIT, Normalised, part
 from mien.face import anatomy
 from mien.imaging.arrays import Floats, Mask, Pixels, Points
-from mien.imaging.colour import brightness, white_level
+from mien.imaging.colour import brightness, to_float, white_level
 from mien.imaging.planes import blurred, weighted_mean
 
 # In pixels of the normalised face: the two blurs between which edges are compared, and the blur that a sharp portrait
@@ -75,7 +75,7 @@ def _slope(plane: Floats) -> Floats:
 def toning_of(pixels: Pixels) -> Floats | None:
     """For a grey, sepia or other print of one hue, the (3, 3) terms of colour as a quadratic in brightness."""
     stride = max(max(pixels.shape) // 200, 1)
-    rgb = pixels[::stride, ::stride] * np.float32(1 / white_level(pixels))
+    rgb = to_float(pixels[::stride, ::stride])
     terms, colours = np.vander(brightness(rgb).ravel().astype(float), 3), rgb.reshape(-1, 3)
     curve = np.linalg.lstsq(terms, colours, rcond=None)[0]
     return np.asarray(curve) if np.sqrt(np.square(terms @ curve - colours).mean()) < _TONED else None
@@ -84,7 +84,7 @@ def toning_of(pixels: Pixels) -> Floats | None:
 def toned(before: Pixels, after: Pixels, curve: Floats) -> Pixels:
     """``before`` with the brightness of ``after``, moved along the ``curve`` of its toning."""
     white = white_level(before)
-    old, new = (brightness(each * np.float32(1 / white)) for each in (before, after))
+    old, new = (brightness(to_float(each)) for each in (before, after))
     new = np.minimum(new, np.maximum(old, 1 / float(curve.sum(axis=0).max())))  # No channel may clip alone.
     step = cv2.transform(cv2.merge([new * new - old * old, new - old]), white * curve[:2].T)
     return np.asarray(np.rint(before + step).clip(0, white), before.dtype)

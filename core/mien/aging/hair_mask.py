@@ -11,18 +11,17 @@ from mien.aging.hair_zones import (
     hair_by_colour,
     open_to_strays,
     pale_zone,
-    person_of,
     scalp_zone,
     stubble_zone,
 )
 from mien.face import Face, anatomy
 from mien.face.frame import FaceFrame
-from mien.face.parts import coarse_part, territory
+from mien.face.parts import coarse_part, person_of, territory
 from mien.face.segmenting import BUST
 from mien.face.skin import FaceSkin
 from mien.imaging.arrays import Floats, Mask, Picture, Pixels
 from mien.imaging.box import Box
-from mien.imaging.colour import brightness, white_level
+from mien.imaging.colour import brightness, to_float
 from mien.imaging.matting import matted
 from mien.imaging.planes import (
     blurred,
@@ -71,7 +70,7 @@ class HairMask:
         zoom = min(_MOST_UNIT / distance, 1)
         shape, self.unit = scaled_shape(self.box.shape, zoom), distance * zoom
         crop = resized(pixels[self.box.slices], shape)
-        self.rgb = crop * np.float32(1 / white_level(crop))
+        self.rgb = to_float(crop)
         self.mesh = (head.face.mesh[:, :2] - (self.box.left, self.box.top)) * zoom
         self._frame = frame
         self.skin = self._seen(0.5 + 0.5 * np.tanh(head.segments.odds("skin", frame) / 2))

@@ -7,6 +7,7 @@ from mien.aging.hair_on_skin import closed
 from mien.face import anatomy
 from mien.face.frame import FaceFrame
 from mien.face.neck import below_jaw
+from mien.face.parts import person_of
 from mien.face.skin import FaceSkin
 from mien.imaging.arrays import Floats, Mask, Picture
 from mien.imaging.colour import brightness, redness, to_log, yellowness
@@ -121,11 +122,6 @@ def pale_zone(head: FaceSkin, frame: FaceFrame) -> Floats:
     zone = np.maximum(zone, smoothstep(head.segments.odds("hair", frame), -4.5, -2.5) * (_below_ears(frame) < 0))
     beard = smoothstep(whiskers, -5, -2.5) * dilated(whiskers > 0, 0.5 * frame.unit) * frame.hull(anatomy.OUTLINE, 0.3)
     return blurred(np.maximum(zone, beard * (_below_ears(frame) > 0.1)), 1.5)
-
-
-def person_of(head: FaceSkin, frame: FaceFrame) -> Floats:
-    """The probability that a place is part of someone."""
-    return frame.carried(head.segments.person, head.segments.frame)
 
 
 def _below_ears(frame: FaceFrame) -> Floats:

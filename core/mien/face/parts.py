@@ -87,7 +87,7 @@ def coarse_part(head: FaceSkin, part: str, frame: FaceFrame) -> Floats:
     odds = head.segments.odds("skin" if part in ("face", "neck") else part, frame)
     if part == "hair":
         # A fir twig looks like a lock, but the person segmenter knows better. It misses only hair near its outline.
-        away = distance_transform(frame.carried(head.segments.person, head.segments.frame) < _NOBODY) / frame.unit
+        away = distance_transform(person_of(head, frame) < _NOBODY) / frame.unit
         odds = odds - _OFF_PERSON_ODDS * smoothstep(away, *_OFF_PERSON)
     # What does not join the head is someone else's, or no part of anyone.
     own = touching(odds > -1, frame.hull(anatomy.OUTLINE, 0.6))
@@ -96,6 +96,11 @@ def coarse_part(head: FaceSkin, part: str, frame: FaceFrame) -> Floats:
         neck = blurred(below_jaw(frame).astype(np.float32), 0.015 * frame.unit)
         probability *= neck if part == "neck" else 1 - neck
     return np.asarray(probability, np.float32)
+
+
+def person_of(head: FaceSkin, frame: FaceFrame) -> Floats:
+    """The probability that a place is part of someone."""
+    return frame.carried(head.segments.person, head.segments.frame)
 
 
 def territory(frame: FaceFrame, others: list[Face]) -> Floats:
