@@ -1,7 +1,6 @@
 """Keeps a copy of unsaved work, which a later run offers to recover if this one ends badly."""
 
 import contextlib
-import json
 import secrets
 import shutil
 from collections.abc import Callable
@@ -27,14 +26,6 @@ class Abandoned(NamedTuple):
 
     journal: Journal
     lock: QLockFile
-
-    @property
-    def name(self) -> str:
-        """That of its photo, if it has one. Nothing large is read."""
-        try:
-            return str(json.loads((self.journal.folder / MANIFEST).read_bytes())["photo"]["name"])
-        except (OSError, ValueError, LookupError, TypeError):
-            return ""
 
     def delete(self) -> None:
         self.lock.unlock()

@@ -101,7 +101,7 @@ class Projects(QObject):
         """
         if not (copy := newest_abandoned()):
             return False
-        name = copy.name
+        name = copy.journal.photo_name()
         instead = f" instead of opening {files[0].name}" if files and files[0].name != name else ""
         question = f"Mien closed before your work{f' on {name}' * bool(name)} was saved. Recover it{instead}?"
         answer = choose(self._studio.window, question, "Recover", "Discard", way_out="Ask next time")

@@ -123,6 +123,13 @@ class Journal:
                 with contextlib.suppress(OSError):
                     entry.unlink()
 
+    def photo_name(self) -> str:
+        """The name of the workspace's photo, or nothing if it has none or is damaged. Nothing large is read."""
+        try:
+            return str(json.loads((self.folder / MANIFEST).read_bytes())["photo"]["name"])
+        except (OSError, ValueError, LookupError, TypeError):
+            return ""
+
     def read(self) -> Workspace:
         def read(name: str) -> bytes:
             require(name == MANIFEST or re.fullmatch(r"[0-9a-f]+\.z", name))
