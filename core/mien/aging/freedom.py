@@ -16,6 +16,7 @@ _REACH, _RIGID_FADE = 0.45, 0.14
 _OPEN_MOUTH, _IRIS = 0.025, 0.11
 # How many times more skin a pixel holds than on a frontal face, where it is left alone and where it begins to be.
 _EDGE_ON = (3.6, 2.0)
+# In pixels: the step at which that is measured. It varies slowly.
 _STRIDE = 4
 
 

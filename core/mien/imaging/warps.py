@@ -22,17 +22,18 @@ def sampled(source: Pixels, to_source: Floats, shape: tuple[int, int]) -> Pixels
 
     A large source is averaged down first, or it would alias.
     """
-    zoom = float(np.hypot(*to_source[:, 0]))
-    # Halving is several times quicker than any other factor, so it does all that it can.
-    halvings = max(int(zoom + _SHRINK_MARGIN).bit_length() - 2, 0)
-    shrink = int(zoom + _SHRINK_MARGIN) >> halvings << halvings
+    # Halving is several times quicker than any other factor, so it does all but a last step of at most three.
+    last, halvings = int(np.hypot(*to_source[:, 0]) + _SHRINK_MARGIN), 0
+    while last > 3:
+        last, halvings = last // 2, halvings + 1
+    shrink = last * 2**halvings
     if shrink > 1:
         corners = mapped(np.array([[0, 0], [shape[1], 0], [0, shape[0]], shape[::-1]]), to_source)
         box = Box.around(corners).padded(shrink).overlap(Box.of_shape(source.shape))
         rows, columns = box.height // shrink, box.width // shrink
         if rows and columns:
             source = source[box.top : box.top + rows * shrink, box.left : box.left + columns * shrink]
-            for factor in (*[2] * halvings, shrink >> halvings):
+            for factor in (*[2] * halvings, last):
                 size = source.shape[1] // factor, source.shape[0] // factor
                 source = cv2.resize(source, size, interpolation=cv2.INTER_AREA)
             to_source = to_source / shrink

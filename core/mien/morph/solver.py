@@ -109,9 +109,8 @@ def _rival_starts(problem: Problem, shift: Floats, level: int, attempt: int) -> 
     """Other starts for a descent with no pins, in case ``shift`` lies in a poor local minimum."""
     side = max(problem.pictures.shape[1:3])
     if attempt:
-        return (
-            [inpainted] if side <= _LARGEST_INPAINTED and (inpainted := _inpainted(problem, shift)) is not None else []
-        )
+        inpainted = _inpainted(problem, shift) if side <= _LARGEST_INPAINTED else None
+        return [] if inpainted is None else [inpainted]
     return [np.zeros_like(shift)] if level and side <= _LARGEST_RESTART else []
 
 
